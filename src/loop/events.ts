@@ -28,6 +28,10 @@ export interface Checkpoint {
   /** The names of the variables, and of the layers, whose `trainable` is false. */
   frozen: string[];
   frozenLayers?: string[];
+  /** Whether its step has yet to be validated. */
+  validationDue?: boolean;
+  /** Such as `best`. Of the checkpoints with one label, the newest is never dropped. */
+  labels?: string[];
   /** Tells whether the hooks still trace to the graph that was saved. */
   graph?: { batch: string; hash: string };
 }
@@ -51,11 +55,40 @@ export interface Prediction {
   example: number;
   /** The example as a picture, where it is one. */
   image?: Picture;
+  /** The example as a text, where a hook gives it so. */
+  text?: string;
+  /** What the model made of it, where that is a picture. */
+  predictedImage?: Picture;
+  /** Either may be empty. */
   predicted: string;
   truth: string;
   /** Both are absent for a regression. */
   confidence?: number;
   correct?: boolean;
+}
+
+/** A value to log that is drawn as a curve of its own. The newest of each name is shown. */
+export interface Plot {
+  kind: 'plot';
+  x: number[];
+  y: number[];
+  xLabel?: string;
+  yLabel?: string;
+  /** Default `linear`. */
+  xScale?: 'linear' | 'log';
+  /** A place on the x axis to point out. */
+  mark?: { x: number; label: string };
+}
+
+export interface Validated {
+  step: number;
+  epoch: number;
+  loss: number;
+  /** `null` where the model is no classifier. */
+  accuracy: number | null;
+  examples: number;
+  /** The user's own metrics, and what traced hooks log, over all examples. */
+  metrics?: Record<string, number>;
 }
 
 /** All but `size` are NaN for a replica without examples. */
@@ -139,7 +172,7 @@ export type RunEvent =
   | { type: 'epoch'; epoch: number; totalSteps: number | null }
   /** `accuracy` is `null` where the model is no classifier. */
   | { type: 'step'; step: number; epoch: number; loss: number; gradNorm: number; lr: number; accuracy: number | null }
-  | { type: 'validation'; step: number; epoch: number; loss: number; accuracy: number | null; examples: number }
+  | ({ type: 'validation' } & Validated)
   | { type: 'log'; step: number; values: { [key: string]: Json } }
   /** A `transient` line is a counter: the next line may take its place. */
   | { type: 'console'; level: 'info' | 'warning' | 'error'; text: string; transient?: boolean }

@@ -157,7 +157,8 @@ export interface Hooks<D = Dataset, M extends Model = Model> extends Callback<M>
   /** Gives one epoch's global batches. By default it shuffles by seed and epoch, then batches. */
   makeBatches?(context: Sizes & { dataset: D; epoch: number; seed: number }): Batches | Promise<Batches>;
 
-  createModel(context: { dataset: D }): M | Promise<M>;
+  /** `savedModel` is the model that the user has attached, if any. */
+  createModel(context: { dataset: D; savedModel?: tf.LayersModel }): M | Promise<M>;
 
   /** Gives the function from what `lossPre` returns to a loss for each example. */
   createLoss(context: object): (input: LossInput) => tf.Tensor;

@@ -18,6 +18,8 @@ export interface Settings {
   shuffle: boolean;
   /** Whether to leave out a short last batch. Default false. */
   dropRemainder: boolean;
+  /** Validates after every so many steps, and at the end. With 0, the default, it does so after each epoch. */
+  validateEvery: number;
   /** `auto`, the default, takes `webgpu` on a hardware adapter and `cpu` elsewhere. */
   device: (typeof DEVICE_CHOICES)[number];
   /** What to do when a gradient is NaN or infinite. Default `continue`. */
@@ -32,6 +34,7 @@ export const DEFAULT_SETTINGS: Settings = {
   seed: 0,
   shuffle: true,
   dropRemainder: false,
+  validateEvery: 0,
   device: 'auto',
   onNonFinite: 'continue',
 };
@@ -62,6 +65,7 @@ const RULES: Record<keyof Settings, Rule> = {
   seed: wholeNumber(0, 2 ** 32 - 1),
   shuffle: oneOf([true, false]),
   dropRemainder: oneOf([true, false]),
+  validateEvery: wholeNumber(0, 1e9),
   device: oneOf(DEVICE_CHOICES),
   onNonFinite: oneOf(['continue']),
 };

@@ -61,14 +61,24 @@ export function createDataset(hooks: AnyHooks, settings: Settings, control: Cont
   });
 }
 
-export async function setUp(given: AnyHooks, settings: Settings, control: Control): Promise<Setup> {
+/** What the user has attached to the run. */
+export interface Attachments {
+  loadModel?(): Promise<tf.LayersModel>;
+}
+
+export async function setUp(
+  given: AnyHooks,
+  settings: Settings,
+  control: Control,
+  attachments: Attachments = {},
+): Promise<Setup> {
   const present = Object.entries(given).filter(([, hook]) => hook != null);
   const hooks: Setup['hooks'] = { ...given, ...DEFAULT_HOOKS, ...Object.fromEntries(present) };
 
   const dataset = await createDataset(hooks, settings, control);
   seedRandom(settings.seed, 'model');
   const model = await control.call({ hook: 'createModel' }, async () => {
-    const made = await hooks.createModel({ dataset });
+    const made = await hooks.createModel({ dataset, savedModel: await attachments.loadModel?.() });
     checkModel(made);
     if (made instanceof tf.Sequential && !made.built) made.build();
     return made;
