@@ -1,5 +1,6 @@
 // The table of ops. `tooling/pytorch/ops.py` has each case again, under the same name, as PyTorch computes it.
 import * as tf from '@tensorflow/tfjs';
+import { gelu } from '../api/gelu.ts';
 import { activeTracer } from '../graph/trace.ts';
 
 const UNARY = ['neg', 'abs', 'square', 'sign', 'floor', 'ceil', 'round', 'exp', 'expm1', 'sin', 'cos', 'erf', 'tanh'];
@@ -15,6 +16,18 @@ const pool = (shape, ...rest) => [[shape], (x) => tf.maxPool(x, ...rest)];
 export const CASES = {
   'unary ops': [[[3, 7]], (x) => UNARY.map((op) => tf[op](x.mul(3)))],
   activations: [[[5, 3]], (x) => ACTIVATIONS.map((op) => tf[op](x.mul(8)))],
+  GELU: [
+    [[3, 13], [1]],
+    (x, one) => [x.mul(4), x.mul(40), one].flatMap((y) => [gelu(y), gelu(y, { approximate: true })]),
+  ],
+  'GELU in layers': [
+    [[3, 5]],
+    (x) => ['gelu', 'gelu_new'].map((activation) => tf.layers.activation({ activation }).apply(x.mul(3))),
+  ],
+  'the slope of GELU': [
+    [[37]],
+    (x) => [false, true].map((approximate) => tf.grad((y) => gelu(y, { approximate }).mul(y).sum())(x.mul(4))),
+  ],
   'ops of positive numbers': [[[9]], (x) => POSITIVE.map((op) => tf[op](x.abs().add(0.01)))],
   'binary ops that broadcast': [
     [

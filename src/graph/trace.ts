@@ -179,7 +179,7 @@ function replaceGradients(rules: OpRules): () => void {
     if (!rule?.gradient) return [];
     const original = tf.getGradient(kernelName);
     tf.registerGradient({ kernelName, ...rule.gradient });
-    return original;
+    return original ?? [];
   });
   return () => stock.forEach(tf.registerGradient);
 }

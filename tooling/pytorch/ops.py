@@ -94,6 +94,14 @@ def halves(x):
     return rounded + [(each * 2**24).long() for each in rounded[:2]]
 
 
+def gelus(x):
+    return [F.gelu(x), F.gelu(x, approximate='tanh')]
+
+
+def gelu_slopes(x):
+    return [torch.autograd.grad((y * x).sum(), x, create_graph=True)[0] for y in gelus(x)]
+
+
 def by_coordinates(x, rows):
     places = (torch.tensor([1, 2, 1]), torch.tensor([0, 2, 0]))
     return [x[[2, 0, 2], [1, 3, 1]], torch.zeros_like(x).index_put(places, rows, accumulate=True)]
@@ -116,6 +124,9 @@ FORWARD_ONLY = {'comparisons and logic', 'integer arithmetic', 'numbers that are
 CASES = {
     'unary ops': ([(3, 7)], lambda x: [op(x * 3) for op in UNARY]),
     'activations': ([(5, 3)], lambda x: [op(x * 8) for op in ACTIVATIONS]),
+    'GELU': ([(3, 13), (1,)], lambda x, one: [y for each in (x * 4, x * 40, one) for y in gelus(each)]),
+    'GELU in layers': ([(3, 5)], lambda x: gelus(x * 3)),
+    'the slope of GELU': ([(37,)], lambda x: gelu_slopes(x * 4)),
     'ops of positive numbers': ([(9,)], lambda x: [op(x.abs() + 0.01) for op in POSITIVE]),
     'binary ops that broadcast': ([(3, 1, 5), (4, 1)], lambda a, b: [
         a + b, a - b, a * b, a.maximum(b), a.minimum(b), (a - b) ** 2, a / (b.abs() + 1)]),

@@ -1,4 +1,5 @@
 // Every op that Lockstep compiles, by its TensorFlow.js kernel name. Any other op runs through the fallback.
+import '../rewrites/activations.ts';
 import '../rewrites/einsum.ts';
 import '../rewrites/images.ts';
 import '../rewrites/indexing.ts';
@@ -7,6 +8,7 @@ import type { Op } from '../term.ts';
 import { CONVOLUTION_OPS } from './convolution.ts';
 import { DEPTHWISE_OPS } from './depthwise.ts';
 import { ELEMENTWISE_OPS } from './elementwise.ts';
+import { GELU_OPS } from './gelu.ts';
 import { HALF_OPS } from './half.ts';
 import { LAYOUT_OPS } from './layout.ts';
 import { MATMUL_OPS } from './matmul.ts';
@@ -15,7 +17,7 @@ import { RANDOM_OPS } from './random.ts';
 import { REDUCTION_OPS } from './reductions.ts';
 
 export const OP_FAMILIES: Record<string, Record<string, Op>> = {
-  elementwise: { ...ELEMENTWISE_OPS, ...HALF_OPS },
+  elementwise: { ...ELEMENTWISE_OPS, ...GELU_OPS, ...HALF_OPS },
   layout: LAYOUT_OPS,
   reductions: REDUCTION_OPS,
   products: { ...MATMUL_OPS, ...CONVOLUTION_OPS, ...DEPTHWISE_OPS },
