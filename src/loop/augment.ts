@@ -73,7 +73,7 @@ function shift<T extends tf.Tensor>(images: T, options: { pixels: Pixels; fill?:
       if (reach === 0) return x;
       const axis = dimension + 1;
       const lines = tf.range(0, x.shape[axis], 1, 'int32').add(drawn(x, -reach, reach));
-      const nearest = lines.maximum(0).minimum(x.shape[axis] - 1);
+      const nearest = lines.clipByValue(0, x.shape[axis] - 1);
       const inside = along(x, axis, lines.equal(nearest));
       return tf.where(inside, picked(x, axis, nearest), tf.scalar(fill, x.dtype)) as T;
     }, images.clone()),
