@@ -2,6 +2,11 @@
 import type { Dataset } from '../data/dataset.ts';
 import { fashionMnist } from '../data/fashion-mnist.ts';
 import { fromTensors } from '../data/from-tensors.ts';
+import { accumulateGradients } from '../loop/callbacks/accumulate.ts';
+import { averageWeights } from '../loop/callbacks/average.ts';
+import { findLr } from '../loop/callbacks/find-lr.ts';
+import { freeze, unfreeze } from '../loop/callbacks/freeze.ts';
+import { earlyStopping, keepBest, reduceLrOnPlateau } from '../loop/callbacks/validation.ts';
 import type { Hooks, Model } from '../loop/hooks.ts';
 import {
   binaryCrossEntropy,
@@ -26,6 +31,12 @@ export type { Callback, Gradients, Hooks, Metrics, Model, StepContext } from '..
 export type { Optimizer, Transform } from '../loop/optimizers/optimizer.ts';
 export type { Schedule } from '../loop/optimizers/schedules.ts';
 export type { Settings } from '../loop/settings.ts';
+export { augment } from '../loop/augment.ts';
+export type { Cell } from '../loop/cells.ts';
+export type { Plot } from '../loop/events.ts';
+export { log } from '../loop/measures.ts';
+export { slots } from '../loop/slots.ts';
+export { gelu } from './gelu.ts';
 
 /** Gives the hooks their types. A hook file's default export is what this returns. */
 export function defineHooks<D = Dataset, M extends Model = Model>(hooks: Hooks<D, M>): Hooks<D, M> {
@@ -52,3 +63,15 @@ export const transforms = { scaleByAdam, scaleByNadam, scaleByRms, descend, addM
 
 /** Functions of the step, for an optimizer's `lr`. */
 export const schedules = { warmUp, cosine, step, oneCycle };
+
+/** For the `callbacks` list. Any of them work together. */
+export const callbacks = {
+  earlyStopping,
+  keepBest,
+  reduceLrOnPlateau,
+  averageWeights,
+  accumulateGradients,
+  freeze,
+  unfreeze,
+  findLr,
+};

@@ -15,6 +15,14 @@ export interface Check {
   problem(values: Values): string | undefined;
 }
 
+/** One replica's part of a number that a hook logs. A mean is the sum of the parts over the sum of the counts. */
+export interface Measure {
+  name: string;
+  reduce: 'mean' | 'sum' | 'max' | 'min';
+  part: Node;
+  count: Node;
+}
+
 /** One call of an op. Its node may be a constant, where the call was folded. */
 export interface Logged {
   op: string;
@@ -39,6 +47,7 @@ export class Tracer {
   /** What `Variable.assign` has stored so far, by the variable's name. */
   assigned = new Map<string, Node>();
   readonly checks: Check[] = [];
+  readonly measures: Measure[] = [];
   /** Every op, in the order of the calls. */
   readonly log: Logged[] = [];
   /** The first source of change that the code has used, such as `Math.random`. */
@@ -59,10 +68,11 @@ export class Tracer {
     return { ...this.origin, site: new Error(), outer: this.origin };
   }
 
-  /** Gives a function that forgets the ops and the checks that were recorded after this moment. */
+  /** Gives a function that forgets the ops, checks and measures that were recorded after this moment. */
   mark(): () => void {
-    const lengths = [this.log.length, this.checks.length];
-    return () => void ([this.log.length, this.checks.length] = lengths);
+    const lists = [this.log, this.checks, this.measures];
+    const lengths = lists.map(({ length }) => length);
+    return () => lists.forEach((list, index) => (list.length = lengths[index]));
   }
 
   /** Runs `body` with its ops and its errors credited to `origin`. */

@@ -18,16 +18,34 @@ const KINDS: Record<keyof AnyHooks, Kind> = {
   createCkpt: 'function',
   inputPre: 'function',
   lossPre: 'function',
+  metrics: 'function',
   gradPre: 'function',
   reduceGradients: 'function',
   updatePre: 'function',
   everySteps: 'table',
   atStep: 'table',
   afterValidation: 'function',
+  showPredictions: 'function',
+  beforeUpdate: 'function',
+  afterUpdate: 'function',
+  beforeEvaluation: 'function',
+  atStart: 'function',
+  atEnd: 'function',
   callbacks: 'other',
 };
 
 const STEP_HOOKS: (keyof Callback)[] = ['everySteps', 'atStep', 'afterValidation'];
+const CALLBACK_HOOKS: (keyof Callback)[] = [
+  ...STEP_HOOKS,
+  'atStart',
+  'atEnd',
+  'beforeUpdate',
+  'afterUpdate',
+  'beforeEvaluation',
+];
+
+/** Names of hooks that a callback may use for fields of its own. Every hook that is added belongs in one of the two. */
+const FREE_IN_CALLBACKS = ['metrics', 'showPredictions'];
 
 function checkHook(hook: keyof AnyHooks, value: unknown): void {
   const kind = KINDS[hook];
@@ -54,9 +72,10 @@ function checkCallback(callback: unknown): void {
     throw errorAt({ hook: 'callbacks' }, `A callback must be an object, but one is ${describeValue(callback)}.`);
   // A callback may keep fields of its own, so only what looks like a hook is refused.
   for (const name of Object.keys(callback)) {
-    if (STEP_HOOKS.some((hook) => hook === name) || !(name in KINDS || likelyMeant(name, STEP_HOOKS))) continue;
+    if ([...CALLBACK_HOOKS, ...FREE_IN_CALLBACKS].includes(name)) continue;
+    if (!(name in KINDS || likelyMeant(name, STEP_HOOKS))) continue;
     if (typeof callback[name] !== 'function' && !isObject(callback[name])) continue;
-    throw errorAt({ hook: name }, unknownName(name, 'a hook that a callback can have', STEP_HOOKS));
+    throw errorAt({ hook: name }, unknownName(name, 'a hook that a callback can have', CALLBACK_HOOKS));
   }
   for (const hook of STEP_HOOKS) checkHook(hook, callback[hook]);
 }

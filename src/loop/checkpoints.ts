@@ -1,12 +1,16 @@
 // Takes checkpoints, and puts a run back to one.
+import * as tf from '@tensorflow/tfjs';
 import { hashWords } from '../graph/hash.ts';
 import type { Graph } from '../graph/graph.ts';
+import { describeValue, tensorFrom } from '../graph/nest.ts';
+import type { Values } from '../graph/node.ts';
 import { traceable } from '../graph/tracer.ts';
 import { checkKeys } from '../graph/spelling.ts';
-import type { Checkpoint, SavedTensor } from './events.ts';
+import { BEFORE_END_PREFIX, type Checkpoint, type SavedTensor } from './events.ts';
 import { allVariables, asVariables, layersOf } from './model.ts';
-import { SLOT_PREFIX } from './optimizers/optimizer.ts';
 import type { Run } from './run.ts';
+import { CALLBACK_SLOT_PREFIX, isSlot } from './slots.ts';
+import { runHooks, type DueHook } from './step-hooks.ts';
 import { pickRows, type HostBatch } from './tracing/feeds.ts';
 
 interface Policy {
@@ -25,6 +29,9 @@ function fingerprint({ signature, constants }: Graph): string {
   return hash.toString(16);
 }
 
+/** Raise it when a release traces the same hooks to another graph, so that older checkpoints raise no false warning. */
+const TRACER_VERSION = 2;
+
 /** The graph that a checkpoint names is that of a batch of at most this size, whatever batch comes next. */
 const IDENTIFYING_ROWS = 64;
 
@@ -35,7 +42,7 @@ async function identifyGraph(run: Run, like: HostBatch): Promise<Checkpoint['gra
   const batch = like.examples === rows ? like : await pickRows(like, new Array<number>(rows).fill(0));
   // Hooks that cannot be traced must not cost the checkpoint. The next step reports them.
   const graph = await run.training.graphFor(batch, run.moment(run.step + 1)).catch(() => undefined);
-  return graph && { batch: `${batch.form} on ${replicas}`, hash: fingerprint(graph) };
+  return graph && { batch: `${batch.form} on ${replicas}, tracer ${TRACER_VERSION}`, hash: fingerprint(graph) };
 }
 
 function askPolicy(run: Run): Promise<Policy> {
@@ -63,6 +70,9 @@ export class Checkpoints {
   private readonly policy: Policy;
   private readonly wanted: boolean;
   private asked = false;
+  private readonly labels = new Set<string>();
+  /** The earlier values of the variables that `atEnd` has changed. */
+  private beforeEnd = new Map<string, Values>();
   private savedAt = performance.now();
   /** The moment of the newest checkpoint, so that none is taken twice. */
   private saved: string;
@@ -83,7 +93,24 @@ export class Checkpoints {
     return new Checkpoints(run, await askPolicy(run), wanted, resumeFrom?.graph);
   }
 
-  ask = (): void => void (this.asked = true);
+  ask = (options: { label?: string } = {}): void => {
+    checkKeys(options, 'an option of checkpoints.save', ['label']);
+    const { label } = options;
+    if (label !== undefined && typeof label !== 'string')
+      throw new Error(`label must be a text, but is ${describeValue(label)}.`);
+    if (label) this.labels.add(label);
+    this.asked = true;
+  };
+
+  /** Runs the last hooks. What they make of the weights is the run's result, but no place to train on from. */
+  async finishWith(hooks: DueHook[]): Promise<void> {
+    if (hooks.length === 0) return;
+    await this.run.behind.settle();
+    const before = await this.run.variables.pull();
+    await runHooks(this.run, hooks, this.ask);
+    const after = await this.run.variables.pull();
+    this.beforeEnd = new Map([...before].filter(([name, values]) => after.get(name) !== values));
+  }
 
   /** Warns if the hooks, just resumed, are not what they were when they were saved. */
   async compareGraph(batch: HostBatch): Promise<void> {
@@ -107,47 +134,72 @@ export class Checkpoints {
   async save(): Promise<void> {
     const { run, policy } = this;
     this.asked = false;
-    if (!this.wanted || this.saved === this.moment()) return;
+    if (!this.wanted || run.step === 0 || this.saved === this.moment()) return;
     await run.behind.settle();
     const values = await run.variables.pull();
     const tensors = allVariables()
-      .filter(({ name }) => !policy.names || policy.names.has(name) || name.startsWith(SLOT_PREFIX))
+      .filter(({ name }) => !policy.names || policy.names.has(name) || isSlot(name))
       .map(({ name, shape, dtype }): SavedTensor => ({
         name,
         shape,
         dtype: traceable(dtype),
         values: values.get(name)!,
       }));
-    const { step, epoch, batchesDone, lr, lrIsSet, last } = run;
+    const earlier = tensors
+      .filter(({ name }) => this.beforeEnd.has(name))
+      .map((tensor) => ({
+        ...tensor,
+        name: BEFORE_END_PREFIX + tensor.name,
+        values: this.beforeEnd.get(tensor.name)!,
+      }));
+    const { step, epoch, batchesDone, validationDue, lr, lrIsSet, last } = run;
     const checkpoint: Checkpoint = {
       step,
       epoch,
       batchesDone,
+      validationDue,
+      labels: [...this.labels],
       lr,
       lrIsSet,
       state: JSON.parse(JSON.stringify(run.setup.state)),
-      tensors: [...tensors, ...run.variables.awaited.values()],
+      tensors: [...tensors, ...run.variables.awaited.values(), ...earlier],
       frozen: allVariables().flatMap(({ name, trainable }) => (trainable ? [] : name)),
       frozenLayers: layersOf(run.setup.model).flatMap(({ name, trainable }) => (trainable ? [] : name)),
       graph: last && (await identifyGraph(run, last.batch)),
     };
     run.outlet.emit({ type: 'checkpoint', checkpoint, keep: policy.keep });
     run.outlet.flush();
+    this.labels.clear();
     [this.saved, this.savedAt] = [this.moment(), performance.now()];
   }
 
   private moment(): string {
-    return `${this.run.step} ${this.run.epoch}`;
+    const { step, epoch, validationDue, hookRounds } = this.run;
+    return [step, epoch, validationDue, hookRounds].join();
   }
 }
 
-function restore(
-  run: Run,
-  { step, epoch, batchesDone, lr, lrIsSet = false, state, tensors, frozen, frozenLayers = [] }: Checkpoint,
-): void {
-  Object.assign(run, { step, epoch, batchesDone, lr, lrIsSet });
-  Object.assign(run.setup.state, structuredClone(state));
-  for (const tensor of tensors) run.variables.awaited.set(tensor.name, tensor);
+function restore(run: Run, checkpoint: Checkpoint): void {
+  const {
+    step,
+    epoch,
+    batchesDone,
+    validationDue = false,
+    lr,
+    lrIsSet = false,
+    frozen,
+    frozenLayers = [],
+  } = checkpoint;
+  Object.assign(run, { step, epoch, batchesDone, validationDue, lr, lrIsSet });
+  Object.assign(run.setup.state, structuredClone(checkpoint.state));
+  // The values from before `atEnd` come last, and so take the place of the others.
+  for (const tensor of checkpoint.tensors) {
+    const name = tensor.name.slice(tensor.name.startsWith(BEFORE_END_PREFIX) ? BEFORE_END_PREFIX.length : 0);
+    run.variables.awaited.set(name, { ...tensor, name });
+    // A step hook may look for a callback's slot before any trace has made it.
+    if (name.startsWith(CALLBACK_SLOT_PREFIX) && !(name in tf.engine().registeredVariables))
+      tf.variable(tensorFrom(tensor, tensor.values), false, name);
+  }
   for (const layer of layersOf(run.setup.model)) layer.trainable = !frozenLayers.includes(layer.name);
   for (const variable of allVariables()) variable.trainable = !frozen.includes(variable.name);
 }

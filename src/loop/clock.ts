@@ -13,6 +13,11 @@ export class StepClock {
     return this.steps > 3 ? (this.lastEnded - this.thirdEnded) / (this.steps - 3) : null;
   }
 
+  /** A time that stands still during what is left out. */
+  now(): number {
+    return performance.now() - this.leftOut;
+  }
+
   begin(): void {
     this.began = performance.now();
   }

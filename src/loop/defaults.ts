@@ -34,6 +34,7 @@ export const DEFAULT_HOOKS = {
   createGroups: () => ({}),
   inputPre: ({ batch }) => partOf(batch, 'inputs'),
   lossPre: ({ output, batch }) => [output, partOf(batch, 'labels')],
+  metrics: ({ accuracy }): Record<string, tf.Tensor> => (accuracy ? { accuracy } : {}),
   gradPre: () => ({}),
   reduceGradients: ({ gradients, replica }) => replica.allReduce(gradients),
   updatePre({ gradients }) {

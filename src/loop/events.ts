@@ -11,6 +11,9 @@ export interface SavedTensor {
   values: Float32Array | Int32Array;
 }
 
+/** Under this, a checkpoint holds the earlier values of the variables that `atEnd` changed. A resume takes those. */
+export const BEFORE_END_PREFIX = 'before the end/';
+
 /** All that a run needs to carry on, beside its hook file and settings. Users store these: add fields, change none. */
 export interface Checkpoint {
   /** The steps taken. */

@@ -4,6 +4,8 @@ import type { Dataset } from '../data/dataset.ts';
 import type { Batches } from '../distribute/batch.ts';
 import type { Replica } from '../distribute/replica.ts';
 import type { Strategy } from '../distribute/strategy.ts';
+import type { Cell } from './cells.ts';
+import type { log, Measurable } from './measures.ts';
 import type { DistributedOptimizer } from './optimizers/distributed.ts';
 import type { Optimizer } from './optimizers/optimizer.ts';
 import type { Settings } from './settings.ts';
@@ -43,6 +45,7 @@ export interface TracedContext {
   /** False in validation. */
   training: boolean;
   state: State;
+  log: typeof log;
 }
 
 export interface ReplicaContext extends TracedContext {
@@ -84,11 +87,13 @@ export interface StepContext<M = Model> {
   gradNorm: number;
   lr: number;
   model: M;
+  /** Every variable but the slots of the optimizer and of callbacks. */
+  variables: tf.Variable[];
   trainLoss: TrainLoss;
   optimizer: Optimizer;
   checkpoints: {
-    /** Takes a checkpoint once this step's hooks have run. */
-    save(): void;
+    /** Takes a checkpoint once this step's hooks have run. The newest with each label is never dropped. */
+    save(options?: { label?: string }): void;
   };
   state: State;
   log: Log;
@@ -113,15 +118,38 @@ export interface Metrics {
   examples: number;
 }
 
+/** With those of the `metrics` hook, and what traced hooks log. */
+type AllMetrics = Metrics & Record<string, Free>;
+
 export type StepHook<M = Model> = (context: StepContext<M>) => unknown;
 
-/** Step hooks are ordinary code and may be async. They run once, after the update. */
+/** What the hooks that are traced once receive. `output` and `batch` are those of all replicas together. */
+export interface UpdateContext<M = Model> extends TracedContext, Forward<M> {
+  /** The number of examples in this step. */
+  batchSize: number;
+  gradients: Gradients;
+  loss: tf.Scalar;
+  trainLoss: TrainLoss;
+  optimizer: Optimizer;
+}
+
+/** Step hooks are ordinary code and may be async. They run once, after the update. The last three hooks are traced. */
 export interface Callback<M = Model> {
   /** `{ N: hook }` runs after every Nth step. At the top of a hook file, `null` removes the default for 1 or 10. */
   everySteps?: Record<number, StepHook<M> | null>;
   /** `{ N: hook }` runs once, after step N. */
   atStep?: Record<number, StepHook<M> | null>;
-  afterValidation?(context: StepContext<M> & { metrics: Metrics }): unknown;
+  afterValidation?(context: StepContext<M> & { metrics: AllMetrics }): unknown;
+  /** Runs before the first step, where `step` is 0, and again at each resume. */
+  atStart?(context: StepContext<M>): unknown;
+  /** Runs when the run ends or is stopped. What it assigns is the run's result, but a resume goes on from before it. */
+  atEnd?(context: StepContext<M>): unknown;
+  /** Traced once, before `updatePre`. Where `apply` is false, the weights and the optimizer stay as they are. */
+  beforeUpdate?(context: UpdateContext<M>): { gradients?: Gradients; apply?: tf.Tensor | boolean } | void;
+  /** Traced once, after the optimizer has changed `variables`. What it assigns holds only if the update does. */
+  afterUpdate?(context: UpdateContext<M> & { variables: tf.Variable[] }): unknown;
+  /** Traced once, before a validation batch or a prediction. What it assigns lasts for that pass alone. */
+  beforeEvaluation?(context: TracedContext & { model: M }): unknown;
 }
 
 export interface CheckpointOptions {
@@ -200,12 +228,22 @@ export interface Hooks<D = Dataset, M extends Model = Model> extends Callback<M>
    * Traced once. By default NaN and Inf become 0, then the global norm is clipped to 10. `displayGradients` gives
    * `gradNorm`, and defaults to the unclipped.
    */
-  updatePre?(
-    context: TracedContext &
-      Forward<M> & { gradients: Gradients; loss: tf.Scalar; trainLoss: TrainLoss; optimizer: Optimizer },
-  ): { updateGradients: Gradients; displayGradients?: Gradients };
+  updatePre?(context: UpdateContext<M>): { updateGradients: Gradients; displayGradients?: Gradients };
 
-  /** Objects with step hooks of their own. All run, in order, after those of the hook file. */
+  /**
+   * Traced for each replica, in training and in validation. Gives named values for each example, which are averaged and
+   * charted. By default it gives `{ accuracy }`, which it receives where the model is a classifier.
+   */
+  metrics?(
+    context: ReplicaContext & Forward<M> & { loss: tf.Tensor; accuracy?: tf.Tensor },
+  ): Record<string, Measurable>;
+
+  /** Gives the cells of the prediction grid. `batch` holds up to 25 validation examples, always the same. */
+  showPredictions?(
+    context: Pick<StepContext<M>, 'step' | 'model' | 'state' | 'predict'> & { batch: Batch; dataset: D },
+  ): Cell[] | Promise<Cell[]>;
+
+  /** Objects with hooks of their own, such as those of `callbacks`. All run, in order, after those of the hook file. */
   callbacks?: Callback<M>[];
 }
 

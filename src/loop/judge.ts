@@ -37,11 +37,6 @@ export function judge(output: unknown, labels: unknown, classes: number | undefi
   };
 }
 
-/** How many examples are right. An example with several labels counts by its share. */
-export function countCorrect({ predicted, truth }: Judgement): tf.Scalar {
-  return predicted
-    .equal(truth)
-    .cast('float32')
-    .sum()
-    .div(predicted.size / predicted.shape[0]);
-}
+/** How right each example is, from 0 to 1. An example with several labels counts by its share. */
+export const accuracyOf = ({ predicted, truth }: Judgement): tf.Tensor =>
+  predicted.equal(truth).cast('float32').reshape([predicted.shape[0], -1]).mean(1);

@@ -1,13 +1,14 @@
 // The training loop.
 import { trainingBatches, validationBatches } from './batches.ts';
-import { Behind } from './behind.ts';
 import { Checkpoints } from './checkpoints.ts';
 import type { Checkpoint } from './events.ts';
+import { Tally } from './measures.ts';
 import { PredictionGrid } from './predictions.ts';
 import { ReplicaWatch } from './replica-watch.ts';
 import type { LastStep, Run } from './run.ts';
-import { hooksAfterStep, hooksAfterValidation, runDefaultHooks, runHooks } from './step-hooks.ts';
+import { hooksAfterStep, hooksAfterValidation, hooksAt, runDefaultHooks, runHooks } from './step-hooks.ts';
 import type { HostBatch } from './tracing/feeds.ts';
+import { measureOn } from './validate.ts';
 
 export interface LoopOptions {
   /** The step to stop at, whatever `epochs` says. */
@@ -27,7 +28,6 @@ interface Loop {
 
 /** Trains until the last epoch, the step to stop at, or Stop. `onReady` is called once the run stands at its start. */
 export async function train(run: Run, options: LoopOptions, onReady: () => void): Promise<void> {
-  const { stopAtStep } = options;
   const checkpoints = await Checkpoints.open(run, options.checkpoints, options.resumeFrom);
   const loop = {
     run,
@@ -35,27 +35,39 @@ export async function train(run: Run, options: LoopOptions, onReady: () => void)
     grid: new PredictionGrid(run, options.predictions),
     replicas: new ReplicaWatch(run),
   };
-  const atLastStep = (): boolean => run.step >= (stopAtStep ?? Infinity);
   onReady();
   run.enter('training');
   run.clock.begin();
 
-  epochs: while (stopAtStep === undefined ? run.epoch <= run.setup.settings.epochs : !atLastStep()) {
+  await runHooks(run, hooksAt(run, 'atStart'), checkpoints.ask);
+  await validateIfDue(loop);
+  await runEpochs(loop, options.stopAtStep);
+  await checkpoints.finishWith(hooksAt(run, 'atEnd'));
+  await showAndSave(loop);
+}
+
+async function runEpochs(loop: Loop, stopAtStep: number | undefined): Promise<void> {
+  const { run, checkpoints, grid } = loop;
+  const atLastStep = (): boolean => run.step >= (stopAtStep ?? Infinity);
+  const epochsLeft = (): number => (stopAtStep === undefined ? run.setup.settings.epochs - run.epoch + 1 : Infinity);
+
+  while (epochsLeft() > 0 && !atLastStep() && !run.control.stopped) {
     run.invalidate();
     for await (const batch of trainingBatches(run, stopAtStep)) {
-      if (atLastStep() || !(await mayGoOn(loop))) break epochs;
+      if (atLastStep() || !(await mayGoOn(loop))) return;
       await takeStep(loop, batch);
-      await loop.grid.refreshIfDue();
+      await validateIfDue(loop);
+      await grid.refreshIfDue();
       await checkpoints.saveIfDue();
-      if (run.control.stopped) break epochs;
+      if (run.control.stopped) return;
     }
-    if (!(await validate(loop))) break;
+    const { validateEvery } = run.setup.settings;
+    const unvalidatedEnd = epochsLeft() === 1 && run.step % validateEvery !== 0;
+    if ((validateEvery === 0 || unvalidatedEnd) && !(await validate(loop))) return;
     run.epoch++;
     run.batchesDone = 0;
     await checkpoints.saveIfDue();
-    if (run.control.stopped) break;
   }
-  await showAndSave(loop);
 }
 
 async function takeStep({ run, checkpoints, replicas }: Loop, batch: HostBatch): Promise<void> {
@@ -66,47 +78,47 @@ async function takeStep({ run, checkpoints, replicas }: Loop, batch: HostBatch):
   const compiled = await run.training.forShapeOf(batch, run.moment(step));
 
   const hooks = hooksAfterStep(run, step);
-  const mayEndEpoch = run.batchesDone + 1 >= (run.epochLength ?? 0);
-  const mayBeRead = hooks.length > 0 || (mayEndEpoch && hooksAfterValidation(run).length > 0);
+  const validationDue = step % run.setup.settings.validateEvery === 0;
+  const mayValidate = validationDue || run.batchesDone + 1 >= (run.epochLength ?? 0);
+  const mayBeRead = hooks.length > 0 || (mayValidate && hooksAfterValidation(run).length > 0);
   const before = mayBeRead ? await run.variables.pull() : undefined;
   const last: LastStep = { compiled, batch, before, loss: NaN, gradNorm: NaN };
 
   // The host does not wait for the step. Its numbers are reported when they come.
   await run.behind.add(compiled.run(), (results) => {
     const [loss, gradNorm] = [results.loss[0], results.gradNorm[0]];
-    const accuracy = results.correct ? results.correct[0] / batch.examples : null;
+    const { accuracy, metrics } = new Tally().add(results.measures).result();
     Object.assign(last, { loss, gradNorm });
     run.clock.stepEnded();
     run.outlet.emit({ type: 'step', step, epoch, loss, gradNorm, lr, accuracy });
+    if (metrics) run.outlet.emit({ type: 'log', step, values: metrics });
     replicas.stepEnded(step, last, results);
     runDefaultHooks(run, step, loss);
   });
-  Object.assign(run, { step, last, batchesDone: run.batchesDone + 1 });
+  Object.assign(run, { step, last, validationDue, batchesDone: run.batchesDone + 1 });
   run.control.stepTaken();
   await runHooks(run, hooks, checkpoints.ask);
+}
+
+async function validateIfDue(loop: Loop): Promise<void> {
+  if (loop.run.validationDue) await validate(loop);
 }
 
 /** Gives false if the run was stopped before the validation was through. */
 async function validate(loop: Loop): Promise<boolean> {
   const { run } = loop;
   const batches = validationBatches(run.setup, run.control);
-  if (!batches) return true;
+  if (!batches) {
+    if (hooksAfterValidation(run).length > 0)
+      run.notice('The data set holds nothing out, so the hooks and callbacks that follow a validation never run.');
+    return true;
+  }
   return run.aside('validating', async () => {
-    const behind = new Behind();
-    let [lossSum, correct, examples, part] = [0, null as number | null, 0, 0];
-    for await (const batch of batches) {
-      if (!(await mayGoOn(loop))) return false;
-      const compiled = await run.validation.forShapeOf(batch, run.moment(run.step, ++part));
-      await behind.add(compiled.run(), (results) => {
-        lossSum += results.lossSum[0];
-        if (results.correct) correct = (correct ?? 0) + results.correct[0];
-        examples += batch.examples;
-      });
-    }
-    await behind.settle();
-    const metrics = { loss: lossSum / examples, accuracy: correct === null ? null : correct / examples, examples };
-    run.outlet.emit({ type: 'validation', step: run.step, epoch: run.epoch, ...metrics });
-    await runHooks(run, hooksAfterValidation(run, metrics), loop.checkpoints.ask);
+    const validated = await measureOn(run, batches, () => mayGoOn(loop));
+    if (!validated) return false;
+    run.validationDue = false;
+    run.outlet.emit({ type: 'validation', ...validated });
+    await runHooks(run, hooksAfterValidation(run, validated), loop.checkpoints.ask);
     return true;
   });
 }

@@ -1,4 +1,4 @@
-// Objects of numeric options, as optimizers, schedules and losses take them.
+// Objects of numeric options, as optimizers, schedules, losses and callbacks take them.
 import { checkKeys } from '../graph/spelling.ts';
 
 /** Options that are shares, and so must stay below 1 or reach it at most. */
@@ -12,6 +12,11 @@ export function checkNumber(name: string, value: unknown): void {
     value >= 0 &&
     (BELOW_ONE.includes(name) ? value < 1 : AT_MOST_ONE.includes(name) ? value <= 1 : value < Infinity);
   if (!fits) throw new Error(`${name} must be a finite number that is 0 or more${most}, but is ${String(value)}.`);
+}
+
+export function checkCount(name: string, value: number, least: number): void {
+  if (!Number.isInteger(value) || value < least)
+    throw new Error(`${name} must be a whole number from ${least}, but is ${value}.`);
 }
 
 /** Fills in the defaults, and checks every option whose default is a number. A default of NaN marks a required one. */

@@ -1,24 +1,28 @@
 import { tensorsIn } from '../graph/nest.ts';
+import type { Values } from '../graph/node.ts';
 import { partOf } from './defaults.ts';
 import type { Picture } from './events.ts';
 import type { HostBatch } from './tracing/feeds.ts';
 
-/** Some of a batch's inputs as pictures, if their shape is [y, x], [y, x, 1] or [y, x, 3]. Their range spans black to white. */
-export function picturesOf(batch: HostBatch, rows: number[]): Picture[] {
-  const [input] = tensorsIn(partOf(batch.tensors, 'inputs'));
-  const [height, width, channels = 1, ...more] = input?.shape.slice(1) ?? [];
-  if (!(height > 1 && width > 1) || (channels !== 1 && channels !== 3) || more.length > 0) return [];
-  const all = batch.values[tensorsIn(batch.tensors).indexOf(input)];
-  const size = height * width * channels;
-  const examples = rows.map((row) => all.subarray(row * size, (row + 1) * size));
+export interface Image {
+  /** [y, x], [y, x, 1] or [y, x, 3] */
+  shape: number[];
+  values: Values;
+}
+
+export const isImageShape = ([height, width, channels = 1, ...more]: number[]): boolean =>
+  height > 1 && width > 1 && (channels === 1 || channels === 3) && more.length === 0;
+
+/** The range of all images together spans black to white. */
+export function asPictures(images: Image[]): Picture[] {
   let [least, most] = [Infinity, -Infinity];
-  for (const values of examples) {
+  for (const { values } of images) {
     for (const value of values) {
       if (value < least && value > -Infinity) least = value;
       if (value > most && value < Infinity) most = value;
     }
   }
-  return examples.map((values) => {
+  return images.map(({ shape: [height, width, channels = 1], values }) => {
     const rgba = new Uint8ClampedArray(4 * width * height).fill(255);
     for (let at = 0; at < rgba.length; at++) {
       if (at % 4 < 3)
@@ -26,4 +30,14 @@ export function picturesOf(batch: HostBatch, rows: number[]): Picture[] {
     }
     return { width, height, rgba };
   });
+}
+
+/** Some of a batch's inputs as pictures, if they have the shape of images. */
+export function picturesOf(batch: HostBatch, rows: number[]): Picture[] {
+  const [input] = tensorsIn(partOf(batch.tensors, 'inputs'));
+  const shape = input?.shape.slice(1) ?? [];
+  if (!isImageShape(shape)) return [];
+  const all = batch.values[tensorsIn(batch.tensors).indexOf(input)];
+  const size = input.size / batch.examples;
+  return asPictures(rows.map((row) => ({ shape, values: all.subarray(row * size, (row + 1) * size) })));
 }

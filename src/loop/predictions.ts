@@ -1,9 +1,15 @@
 // The prediction grid: a few examples with what the model makes of them.
 import * as tf from '@tensorflow/tfjs';
+import { joinRows, sliceRows } from '../distribute/batch.ts';
+import { mapTensors } from '../graph/nest.ts';
 import { validationBatches } from './batches.ts';
+import { itemsOf } from './cells.ts';
 import type { Picture, Prediction } from './events.ts';
+import type { Batch } from './hooks.ts';
 import { picturesOf } from './pictures.ts';
 import type { Run } from './run.ts';
+import { seedRandom } from './setup.ts';
+import { predict } from './step-hooks.ts';
 import type { HostBatch } from './tracing/feeds.ts';
 
 const EXAMPLES = 25;
@@ -12,12 +18,73 @@ const EXAMPLES = 25;
 const INTERVAL_MS = 1000;
 const SHARE = 0.03;
 
+interface Source {
+  split: 'validation' | 'train';
+  batches: { batch: HostBatch; pictures: Picture[] }[];
+}
+
+/** Whole batches, so that the grid runs the program that validation has compiled. */
+async function chooseExamples(run: Run, training: HostBatch): Promise<Source> {
+  const batches: HostBatch[] = [];
+  for await (const batch of validationBatches(run.setup, run.control) ?? []) {
+    batches.push(batch);
+    if (tf.util.sum(batches.map(({ examples }) => examples)) >= EXAMPLES) break;
+  }
+  return {
+    split: batches.length > 0 ? 'validation' : 'train',
+    batches: (batches.length > 0 ? batches : [training]).map((batch) => ({
+      batch,
+      pictures: picturesOf(batch, [...new Array(Math.min(EXAMPLES, batch.examples)).keys()]),
+    })),
+  };
+}
+
+async function defaultItems(run: Run, { batches }: Source): Promise<Prediction[]> {
+  const { classes } = run.setup;
+  const items: Prediction[] = [];
+  for (const [index, { batch, pictures }] of batches.entries()) {
+    const compiled = await run.validation.forShapeOf(batch, run.moment(run.step, index + 1));
+    const { judgement } = await compiled.run();
+    if (!judgement) break;
+    const { predicted, truth, confidence } = judgement;
+    const name = (value: number): string => (confidence ? (classes?.[value] ?? String(value)) : value.toPrecision(3));
+    for (let row = 0; row < batch.examples && items.length < EXAMPLES; row++) {
+      const verdict = confidence && { confidence: confidence[row], correct: predicted[row] === truth[row] };
+      items.push({
+        example: items.length,
+        image: pictures[row],
+        predicted: name(predicted[row]),
+        truth: name(truth[row]),
+        ...verdict,
+      });
+    }
+  }
+  return items;
+}
+
+async function hookItems(run: Run, { batches }: Source): Promise<Prediction[]> {
+  const { hooks, model, dataset, state, settings } = run.setup;
+  // Batches whose examples differ in shape cannot be joined.
+  const rowShapes = ({ tensors }: HostBatch): string =>
+    JSON.stringify(mapTensors(tensors, ({ shape }) => shape.slice(1)));
+  const alike = batches.map(({ batch }) => batch).filter((each, _, [first]) => rowShapes(each) === rowShapes(first));
+  const rows = Math.min(EXAMPLES, tf.util.sum(alike.map(({ examples }) => examples)));
+  const batch = sliceRows(joinRows(alike.map(({ tensors }) => tensors)), 0, rows) as Batch;
+  await run.variables.pull();
+  seedRandom(settings.seed, 'grid');
+  // The grid comes by the clock, so it gets a copy of `state`: it must not change the run.
+  const context = { step: run.step, batch, dataset, model, state: JSON.parse(JSON.stringify(state)) };
+  return run.control.call({ hook: 'showPredictions' }, async () =>
+    itemsOf(await hooks.showPredictions!({ ...context, predict: (examples) => predict(run, examples) })),
+  );
+}
+
 export class PredictionGrid {
   private readonly run: Run;
   private readonly wanted: boolean;
-  private source?: { split: 'validation' | 'train'; batches: { batch: HostBatch; pictures: Picture[] }[] };
+  private source?: Source;
   private dueAt = 0;
-  private shownStep?: number;
+  private shown?: string;
 
   constructor(run: Run, wanted: boolean) {
     this.run = run;
@@ -30,50 +97,17 @@ export class PredictionGrid {
 
   async refresh(): Promise<void> {
     const { run } = this;
-    if (!this.wanted || !run.last || this.shownStep === run.step) return;
-    this.source ??= await this.chooseExamples(run.last.batch);
-    const { classes } = run.setup;
-    const items: Prediction[] = [];
-    let cost = 0;
-    for (const [index, { batch, pictures }] of this.source.batches.entries()) {
-      const compiled = await run.validation.forShapeOf(batch, run.moment(run.step, index + 1));
-      await run.behind.settle();
-      const start = performance.now();
-      const { judgement } = await compiled.run();
-      cost += performance.now() - start;
-      if (!judgement) break;
-      const { predicted, truth, confidence } = judgement;
-      const name = (value: number): string => (confidence ? (classes?.[value] ?? String(value)) : value.toPrecision(3));
-      for (let row = 0; row < batch.examples && items.length < EXAMPLES; row++) {
-        const verdict = confidence && { confidence: confidence[row], correct: predicted[row] === truth[row] };
-        items.push({
-          example: items.length,
-          image: pictures[row],
-          predicted: name(predicted[row]),
-          truth: name(truth[row]),
-          ...verdict,
-        });
-      }
-    }
-    if (items.length > 0) run.outlet.emit({ type: 'predictions', step: run.step, split: this.source.split, items });
-    this.shownStep = run.step;
-    this.dueAt = items.length > 0 ? performance.now() + Math.max(INTERVAL_MS, cost / SHARE) : Infinity;
-  }
-
-  /** Whole batches, so that the grid runs the program that validation has compiled. */
-  private async chooseExamples(training: HostBatch): Promise<NonNullable<PredictionGrid['source']>> {
-    const batches: HostBatch[] = [];
-    for await (const batch of validationBatches(this.run.setup, this.run.control) ?? []) {
-      batches.push(batch);
-      if (tf.util.sum(batches.map(({ examples }) => examples)) >= EXAMPLES) break;
-    }
-    const split = batches.length > 0 ? 'validation' : 'train';
-    return {
-      split,
-      batches: (batches.length > 0 ? batches : [training]).map((batch) => ({
-        batch,
-        pictures: picturesOf(batch, [...new Array(Math.min(EXAMPLES, batch.examples)).keys()]),
-      })),
-    };
+    const moment = `${run.step} ${run.hookRounds}`;
+    if (!this.wanted || !run.last || this.shown === moment) return;
+    const source = (this.source ??= await chooseExamples(run, run.last.batch));
+    await run.behind.settle();
+    const start = run.clock.now();
+    const items = await (run.setup.hooks.showPredictions ? hookItems : defaultItems)(run, source);
+    if (items.length > 0) run.outlet.emit({ type: 'predictions', step: run.step, split: source.split, items });
+    // The first grid also pays for the first traces.
+    const cost = this.shown === undefined ? 0 : run.clock.now() - start;
+    const hopeless = items.length === 0 && !run.setup.hooks.showPredictions;
+    this.shown = moment;
+    this.dueAt = hopeless ? Infinity : performance.now() + Math.max(INTERVAL_MS, cost / SHARE);
   }
 }

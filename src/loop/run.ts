@@ -37,6 +37,10 @@ export class Run {
   batchesDone = 0;
   /** The batches of an epoch, where that is known. */
   epochLength?: number;
+  /** Whether the step that was taken last has yet to be validated, by `validateEvery`. */
+  validationDue = false;
+  /** How often step hooks have run. They may change anything, so it tells two moments of one step apart. */
+  hookRounds = 0;
   lr: number;
   /** Once a hook has set the rate, the optimizer's own rate or schedule has no more say. */
   lrIsSet = false;
@@ -71,11 +75,11 @@ export class Run {
       for (const op of unseen) this.fallbackOps.add(op);
       return program;
     });
-    const { everySteps, atStep, afterValidation, callbacks } = setup.hooks;
+    const { everySteps, atStep, afterValidation, atEnd, callbacks } = setup.hooks;
     this.training = new Compiled(this, {
       trace: (tracer, _, batch, reduction) => traceStep(tracer, setup, batch, reduction, watchReplicas),
       training: true,
-      readable: Boolean(everySteps ?? atStep ?? afterValidation ?? callbacks),
+      readable: Boolean(everySteps ?? atStep ?? afterValidation ?? atEnd ?? callbacks),
     });
     this.validation = new Compiled(this, { trace: traceValidation });
     this.prediction = new Compiled(this, { trace: tracePrediction });

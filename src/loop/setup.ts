@@ -28,7 +28,7 @@ export interface Setup {
   state: State;
 }
 
-const PURPOSES = ['module', 'dataset', 'model', 'epoch', 'batch', 'trace', 'stepHooks', 'validation'] as const;
+const PURPOSES = ['module', 'dataset', 'model', 'epoch', 'batch', 'trace', 'stepHooks', 'validation', 'grid'] as const;
 
 /**
  * Initialisers and shuffles draw from `Math.random`, and so may the user's code. Seeding it anew for each purpose and

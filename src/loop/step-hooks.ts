@@ -3,12 +3,14 @@ import * as tf from '@tensorflow/tfjs';
 import { joinRows, paddedBatches, sliceRows } from '../distribute/batch.ts';
 import type { Origin } from '../graph/node.ts';
 import { unknownName } from '../graph/spelling.ts';
+import { callbackHooks, callbacksOf } from './callback-hooks.ts';
 import { DEFAULT_EVERY_STEPS } from './defaults.ts';
-import type { Json } from './events.ts';
-import type { Batch, Callback, Log, Metrics, Readable, ReplicaReport, StepContext } from './hooks.ts';
+import type { Json, Validated } from './events.ts';
+import type { Batch, Log, Readable, ReplicaReport, StepContext } from './hooks.ts';
 import type { LastStep, Run } from './run.ts';
 import { settingProblem } from './settings.ts';
 import { seedRandom } from './setup.ts';
+import { modelVariables } from './slots.ts';
 import { toHost } from './tracing/feeds.ts';
 
 export interface DueHook {
@@ -25,10 +27,11 @@ const READABLE: (keyof Readable)[] = [
   'replicas',
 ];
 
-const callbacksOf = ({ setup: { hooks } }: Run): Callback[] => [hooks, ...(hooks.callbacks ?? [])];
+/** Beside a step's own. Each has its own random numbers. */
+const OCCASIONS = ['afterValidation', 'atStart', 'atEnd'];
 
 export function hooksAfterStep(run: Run, step: number): DueHook[] {
-  return callbacksOf(run).flatMap((owner) =>
+  return callbacksOf(run.setup.hooks).flatMap((owner) =>
     (['everySteps', 'atStep'] as const).flatMap((hook) =>
       Object.entries(owner[hook] ?? {}).flatMap(([key, body]) => {
         const due = hook === 'atStep' ? step === Number(key) : step % Number(key) === 0;
@@ -38,14 +41,18 @@ export function hooksAfterStep(run: Run, step: number): DueHook[] {
   );
 }
 
-export function hooksAfterValidation(run: Run, metrics?: Metrics): DueHook[] {
-  return callbacksOf(run)
-    .filter((owner) => owner.afterValidation)
-    .map((owner) => ({
-      origin: { hook: 'afterValidation' },
-      call: (context) => owner.afterValidation!({ ...context, metrics: { ...metrics! } }),
-    }));
+export function hooksAfterValidation(run: Run, validated?: Validated): DueHook[] {
+  return callbackHooks(run.setup.hooks, 'afterValidation').map((hook) => ({
+    origin: { hook: 'afterValidation' },
+    call(context) {
+      const { metrics, loss, accuracy, examples } = validated!;
+      return hook({ ...context, metrics: { ...metrics, loss, accuracy, examples } });
+    },
+  }));
 }
+
+export const hooksAt = (run: Run, hook: 'atStart' | 'atEnd'): DueHook[] =>
+  callbackHooks(run.setup.hooks, hook).map((call) => ({ origin: { hook }, call }));
 
 function toJson(value: unknown): Json {
   if (value instanceof tf.Tensor) return value.arraySync() as Json;
@@ -88,7 +95,7 @@ async function read({ compiled, batch, before }: LastStep, name: keyof Readable)
   }));
 }
 
-async function predict(run: Run, examples: tf.Tensor | Batch): Promise<tf.Tensor> {
+export async function predict(run: Run, examples: tf.Tensor | Batch): Promise<tf.Tensor> {
   // The hook may have changed variables, or what the traced hooks do.
   await run.variables.push();
   run.prediction.invalidate();
@@ -101,7 +108,7 @@ async function predict(run: Run, examples: tf.Tensor | Batch): Promise<tf.Tensor
   return joinRows(outputs) as tf.Tensor;
 }
 
-export async function runHooks(run: Run, hooks: DueHook[], saveCheckpoint: () => void): Promise<void> {
+export async function runHooks(run: Run, hooks: DueHook[], save: StepContext['checkpoints']['save']): Promise<void> {
   if (hooks.length === 0) return;
   const { setup, control, step } = run;
   // The host waits for the device here.
@@ -116,10 +123,11 @@ export async function runHooks(run: Run, hooks: DueHook[], saveCheckpoint: () =>
     gradNorm: last?.gradNorm ?? NaN,
     lr: run.lr,
     model: setup.model,
+    variables: modelVariables(),
     trainLoss: setup.trainLoss,
     optimizer: setup.optimizer,
     state: setup.state,
-    checkpoints: { save: saveCheckpoint },
+    checkpoints: { save },
     log: logAt(run, step),
     setLr(lr) {
       const problem = settingProblem('lr', lr);
@@ -130,15 +138,17 @@ export async function runHooks(run: Run, hooks: DueHook[], saveCheckpoint: () =>
     predict: (examples) => predict(run, examples),
     stop: () => void (control.stopped = true),
     async read<Name extends keyof Readable>(name: Name) {
-      if (!last) throw new Error('There is no step to read: the run has taken none since it was resumed.');
+      if (!last) throw new Error('There is no step to read: the run has taken none since it started or resumed.');
+      if (!last.before) throw new Error('Only the hooks that follow a step or a validation can read.');
       return (await read(last, name)) as Readable[Name];
     },
   });
   for (const [index, { origin, call }] of hooks.entries()) {
-    seedRandom(setup.settings.seed, 'stepHooks', step, index, Number(origin.hook === 'afterValidation'));
+    seedRandom(setup.settings.seed, 'stepHooks', step, index, OCCASIONS.indexOf(origin.hook) + 1);
     run.outlet.flush();
     await control.call(origin, () => call(context()));
   }
   await run.variables.push();
+  run.hookRounds++;
   run.invalidate();
 }

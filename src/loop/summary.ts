@@ -1,14 +1,11 @@
 import * as tf from '@tensorflow/tfjs';
 import type { Summary } from './events.ts';
-import { allVariables } from './model.ts';
-import { SLOT_PREFIX } from './optimizers/optimizer.ts';
 import type { Run } from './run.ts';
-
-const modelVariables = (): tf.Variable[] => allVariables().filter(({ name }) => !name.startsWith(SLOT_PREFIX));
+import { modelVariables } from './slots.ts';
 
 export const countParameters = (): number => tf.util.sum(modelVariables().map(({ size }) => size));
 
-/** The SHA-256 of the bytes of all variables but the optimizer's, in the order of their names. */
+/** The SHA-256 of the bytes of all variables but the slots, in the order of their names. */
 async function hashWeights(run: Run): Promise<string> {
   const values = await run.variables.pull();
   const names = modelVariables().map(({ name }) => name);

@@ -7,12 +7,14 @@ import { trace } from '../../graph/trace.ts';
 import type { Tracer } from '../../graph/tracer.ts';
 import { OPS } from '../../kernels/ops/registry.ts';
 import { checkKeys } from '../../graph/spelling.ts';
-import type { Batch, ReplicaContext } from '../hooks.ts';
+import type { Batch, ReplicaContext, TracedContext } from '../hooks.ts';
+import { log } from '../measures.ts';
 import { applyModel, asVariables, regularisersOf, trainableVariables } from '../model.ts';
 import type { Setup } from '../setup.ts';
 import { feedScalars } from './feeds.ts';
 
 export interface Forward {
+  context: ReplicaContext;
   batch: Batch;
   output: tf.Tensor;
   lossInput: unknown;
@@ -70,14 +72,22 @@ function checkedExtraLoss(given: unknown): tf.Tensor {
   throw new Error(`extraLoss must be a scalar, but is ${describeValue(given)}.`);
 }
 
+export const tracedContext = (tracer: Tracer, { state }: Setup, training: boolean): TracedContext => ({
+  ...feedScalars(tracer),
+  training,
+  state,
+  log,
+});
+
 export function throughModel(
   tracer: Tracer,
-  { hooks, model, state }: Setup,
+  setup: Setup,
   replica: Replica,
   batch: Batch,
   training: boolean,
 ): { context: ReplicaContext; output: tf.Tensor } {
-  const context: ReplicaContext = { ...feedScalars(tracer), training, state, replica };
+  const { hooks, model } = setup;
+  const context: ReplicaContext = { ...tracedContext(tracer, setup, training), replica };
   const input = inHook(tracer, 'inputPre', () => hooks.inputPre({ ...context, batch }));
   return { context, output: inHook(tracer, 'createModel', () => applyModel(model, input, training)) as tf.Tensor };
 }
@@ -94,7 +104,7 @@ export function forward(
   const { context, output } = throughModel(tracer, setup, replica, batch, training);
   const lossInput = inHook(tracer, 'lossPre', () => hooks.lossPre({ ...context, output, batch, model }));
   const loss = inHook(tracer, 'createLoss', () => checkedLoss(trainLoss(lossInput), rows));
-  if (!training) return { batch, output, lossInput, loss, variables: [] };
+  if (!training) return { context, batch, output, lossInput, loss, variables: [] };
 
   return inHook(tracer, 'gradPre', () => {
     const chosen = inHook(tracer, 'gradPre', () =>
@@ -103,6 +113,7 @@ export function forward(
     checkKeys(chosen, 'something that gradPre returns', ['loss', 'extraLoss', 'variables']);
     const extras = chosen.extraLoss === undefined ? regularisersOf(model) : [checkedExtraLoss(chosen.extraLoss)];
     return {
+      context,
       batch,
       output,
       lossInput,

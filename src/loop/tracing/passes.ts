@@ -5,24 +5,22 @@ import { mapTensors, tensorsIn } from '../../graph/nest.ts';
 import type { Tracer } from '../../graph/tracer.ts';
 import { partOf } from '../defaults.ts';
 import type { Gradients } from '../hooks.ts';
-import { countCorrect, judge, type Judgement } from '../judge.ts';
+import { accuracyOf, judge, type Judgement } from '../judge.ts';
+import { measureAll } from '../measures.ts';
 import type { Setup } from '../setup.ts';
 import { feedShard, type HostBatch } from './feeds.ts';
-import { forward, type Forward } from './forward.ts';
+import { forward, inHook, type Forward } from './forward.ts';
 import { lossSum, type Reduction } from './scalar-loss.ts';
 
 export interface Pass {
   /** Absent for a replica without examples. */
-  forward?: Forward & { lossSum: tf.Scalar; judgement?: Judgement; correct?: tf.Scalar };
+  forward?: Forward & { lossSum: tf.Scalar; judgement?: Judgement };
   /** This replica's share of the step's loss, and the gradients of that. */
   share: tf.Scalar;
   gradients: Gradients;
 }
 
 export const total = (terms: tf.Tensor[]): tf.Scalar => tf.addN(terms) as tf.Scalar;
-
-export const totalIfAny = (terms: (tf.Tensor | undefined)[]): tf.Scalar | undefined =>
-  terms[0] && total(terms as tf.Tensor[]);
 
 /** Joins what the replicas hold into the global batch's. A tensor without a row for each example is the first one's. */
 export function joined<T>(nests: T[], shards: Shard[]): T {
@@ -36,13 +34,18 @@ export function joined<T>(nests: T[], shards: Shard[]): T {
   }) as T;
 }
 
-function withJudgement(pass: Pass['forward'], classes: number | undefined): Pass['forward'] {
-  if (!pass) return undefined;
+function judgementOf({ output, batch, lossInput }: Forward, { classes }: Setup): Judgement | undefined {
   // Where the model gives several tensors, the loss's input shows which of them is the prediction.
-  const [output, labels] =
-    pass.output instanceof tf.Tensor ? [pass.output, partOf(pass.batch, 'labels')] : [pass.lossInput].flat();
-  const judgement = judge(output, labels, classes);
-  return { ...pass, judgement, correct: judgement?.confidence && countCorrect(judgement) };
+  const [prediction, labels] = output instanceof tf.Tensor ? [output, partOf(batch, 'labels')] : [lossInput].flat();
+  return judge(prediction, labels, classes?.length);
+}
+
+function traceMetrics(tracer: Tracer, { hooks, model }: Setup, pass: Forward, judgement?: Judgement): void {
+  const { context, output, batch, loss } = pass;
+  const empty = context.replica.shard.size === 0;
+  const accuracy = empty ? tf.zeros([0]) : judgement?.confidence && accuracyOf(judgement);
+  const metrics = inHook(tracer, 'metrics', () => hooks.metrics({ ...context, output, batch, model, loss, accuracy }));
+  tracer.within({ hook: 'metrics', replica: context.replica.id }, () => measureAll(tracer, metrics));
 }
 
 export function tracePasses(
@@ -60,9 +63,10 @@ export function tracePasses(
     body(replica, rows) {
       // The engine looks at `sources` only after the forward pass, which is what decides them.
       const sources: tf.Variable[] = [];
+      let result!: Forward;
       let pass: Pass['forward'];
       const objective = (): tf.Scalar => {
-        const result = forward(tracer, setup, replica, feedShard(tracer, batch, replica.id, rows), rows, training);
+        result = forward(tracer, setup, replica, feedShard(tracer, batch, replica.id, rows), rows, training);
         sources.push(...result.variables);
         if (rows === 0) return tf.scalar(0);
         pass = { ...result, lossSum: lossSum(result.loss, rows, reduction) };
@@ -74,8 +78,10 @@ export function tracePasses(
         : { value: objective(), grads: [] };
       const reached = sources.flatMap(({ name }, index) => (grads[index] ? [[name, grads[index]]] : []));
       tracer.origin = { hook: '', replica: replica.id };
+      const judgement = pass && judgementOf(pass, setup);
+      traceMetrics(tracer, setup, result, judgement);
       return {
-        forward: withJudgement(pass, setup.classes?.length),
+        forward: pass && { ...pass, judgement },
         share: value,
         gradients: Object.fromEntries(reached),
       };

@@ -2,51 +2,25 @@
 import * as tf from '@tensorflow/tfjs';
 import { shardsOf } from '../../distribute/shards.ts';
 import { mapValues } from '../../graph/evaluate.ts';
-import { describeShape, describeValue } from '../../graph/nest.ts';
 import { errorAt } from '../../graph/origin.ts';
-import { checkKeys } from '../../graph/spelling.ts';
 import type { Tracer } from '../../graph/tracer.ts';
 import { globalNorm } from '../defaults.ts';
 import type { Gradients } from '../hooks.ts';
-import { applyConstraints } from '../model.ts';
+import { measured, type Measured } from '../measures.ts';
 import type { Setup } from '../setup.ts';
-import { feedScalars, type HostBatch } from './feeds.ts';
-import { inHook } from './forward.ts';
-import { joined, total, totalIfAny, tracePasses } from './passes.ts';
+import type { HostBatch } from './feeds.ts';
+import { inHook, tracedContext } from './forward.ts';
+import { joined, total, tracePasses } from './passes.ts';
 import type { Reduction } from './scalar-loss.ts';
 import type { Invariant, Traced } from './traced.ts';
+import { checkedGradients, traceUpdate } from './update.ts';
 
 export interface StepResults {
   loss: tf.Scalar;
   gradNorm: tf.Scalar;
-  correct?: tf.Scalar;
+  measures: Measured[];
   /** For each replica that has examples, if somebody watches them. `product` is its gradient times the sum of all. */
   replicas?: { lossSum: tf.Scalar; gradNorm: tf.Scalar; product: tf.Scalar }[];
-}
-
-function checkedGradients(gradients: unknown, what: string): Gradients {
-  if (
-    typeof gradients !== 'object' ||
-    gradients === null ||
-    gradients instanceof tf.Tensor ||
-    Array.isArray(gradients)
-  ) {
-    throw new Error(`${what} must be a record from variable name to tensor, but is ${describeValue(gradients)}.`);
-  }
-  for (const [name, gradient] of Object.entries(gradients)) {
-    const variable = tf.engine().registeredVariables[name];
-    if (!variable) throw new Error(`${what} names ${name}, which is no variable.`);
-    if (
-      !(gradient instanceof tf.Tensor) ||
-      gradient.dtype !== 'float32' ||
-      !tf.util.arraysEqual(gradient.shape, variable.shape)
-    ) {
-      throw new Error(
-        `${name} has the shape ${describeShape(variable.shape)}, but in ${what} it is ${describeValue(gradient)}.`,
-      );
-    }
-  }
-  return gradients as Gradients;
 }
 
 export function traceStep(
@@ -56,8 +30,8 @@ export function traceStep(
   reduction?: Reduction,
   watchReplicas = false,
 ): Traced<StepResults> {
-  const { hooks, model, trainLoss, optimizer, state, strategy } = setup;
-  const context = { ...feedScalars(tracer), training: true, state };
+  const { hooks, model, trainLoss, optimizer, strategy } = setup;
+  const context = tracedContext(tracer, setup, true);
   const shards = shardsOf(batch.examples, strategy.replicas);
   const passes = tracePasses(tracer, setup, batch, true, reduction);
   const forwards = passes.flatMap((pass) => pass.forward ?? []);
@@ -88,20 +62,15 @@ export function traceStep(
     forwards.map(({ output, batch }) => ({ output, batch })),
     shards,
   );
-  const { updateGradients, displayGradients } = inHook(tracer, 'updatePre', () => {
-    const given = { ...context, ...whole, gradients: { ...gradients }, loss, model, trainLoss, optimizer };
-    const chosen = inHook(tracer, 'updatePre', () => hooks.updatePre(given));
-    checkKeys(chosen, 'something that updatePre returns', ['updateGradients', 'displayGradients']);
-    return {
-      updateGradients: checkedGradients(chosen.updateGradients, 'updateGradients'),
-      displayGradients: checkedGradients(chosen.displayGradients ?? gradients, 'displayGradients'),
-    };
-  });
-  tracer.within({ hook: 'createOpt' }, () => {
-    tracer.fixedConstants = true;
-    optimizer.applyGradients(updateGradients, context.lr);
-    applyConstraints(model, updateGradients);
-    tracer.fixedConstants = false;
+  const { updateGradients, displayGradients } = traceUpdate(tracer, setup, {
+    ...context,
+    ...whole,
+    batchSize: batch.examples,
+    gradients,
+    loss,
+    model,
+    trainLoss,
+    optimizer,
   });
 
   const summed = (): Gradients => mapValues(reached, (_, name) => total(local.map((each) => each[name])));
@@ -123,7 +92,7 @@ export function traceStep(
     results: {
       loss,
       gradNorm: globalNorm(displayGradients),
-      correct: totalIfAny(forwards.map(({ correct }) => correct)),
+      measures: measured(tracer),
       replicas: watchReplicas && strategy.replicas > 1 ? watched(summed()) : undefined,
     },
     readable: {
