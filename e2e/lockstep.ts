@@ -1,9 +1,9 @@
 // Runs the built command line as a user does: in a folder outside the checkout, on a hook file that lies there.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import manifest from '../package.json' with { type: 'json' };
 
@@ -24,7 +24,10 @@ export interface Options {
 /** Starts `lockstep`, for a test that acts on it while it runs. */
 export function start(args: string[], { files = {}, env = {} }: Options = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'lockstep test '));
-  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
   // Playwright forces colour on its workers, and a user's shell does not.
   const child = spawn(process.execPath, [BIN, ...args], {
     cwd: folder,

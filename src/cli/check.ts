@@ -2,16 +2,16 @@
 import type { Command } from 'commander';
 import { describeAgreement, MOST_REPLICAS, type Settings } from '../worker/protocol.ts';
 import { EXIT } from './exit.ts';
-import { settingOption, wholeNumber } from './flags.ts';
+import { modelOption, settingOption, wholeNumber } from './flags.ts';
 import { runReporter } from './report.ts';
 import { runHookFile } from './session.ts';
 import { Terminal } from './terminal.ts';
 
-async function check(path: string, overrides: Partial<Settings>): Promise<void> {
+async function check(path: string, { model, ...overrides }: Partial<Settings> & { model?: string }): Promise<void> {
   const terminal = new Terminal(process.stderr);
   const ending = await runHookFile(
     path,
-    { overrides, check: true },
+    { overrides, check: true, modelPath: model },
     terminal,
     runReporter(process.stdout, terminal, false),
   );
@@ -34,5 +34,6 @@ export function addCheckCommand(program: Command): void {
     )
     .addOption(settingOption('batchSize'))
     .addOption(settingOption('seed'))
+    .addOption(modelOption())
     .action(check);
 }

@@ -12,6 +12,14 @@ export class CommandError extends Error {
   }
 }
 
+const READ_PROBLEMS: Record<string, string> = {
+  ENOENT: 'There is no such file.',
+  EACCES: 'You have no permission to read it.',
+};
+
+/** Why a file could not be read, as a sentence. */
+export const readProblem = ({ code = '', message }: NodeJS.ErrnoException): string => READ_PROBLEMS[code] ?? message;
+
 /** Prints an error, and gives the exit code for it. */
 export function reportError(error: unknown): number {
   const expected = error instanceof CommandError;

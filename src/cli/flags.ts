@@ -13,6 +13,7 @@ const SETTING_FLAGS = {
   replicas: ['--replicas <n>', 'virtual devices that share each batch'],
   batchSize: ['--batch-size <n>', 'examples in a step, over all replicas'],
   lr: ['--lr <x>', 'learning rate'],
+  validateEvery: ['--validate-every <n>', 'steps between validations; 0 validates after each epoch'],
   seed: ['--seed <n>', 'every random number of the run follows from it'],
 } satisfies Partial<Record<keyof Settings, [flag: string, help: string]>>;
 
@@ -25,6 +26,9 @@ export function settingOption(name: keyof typeof SETTING_FLAGS): Option {
     return value;
   });
 }
+
+export const modelOption = (): Option =>
+  new Option('--model <path>', 'a model saved by TensorFlow.js, for createModel: its model.json, or the folder');
 
 /** A parser for the flags that are not settings. */
 export function wholeNumber(least: number, most = Infinity): (text: string) => number {

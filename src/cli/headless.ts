@@ -4,8 +4,8 @@ import { isEnding, type Ending, type RunEvent, type RunRequest } from '../worker
 import { launchBrowser } from './browser.ts';
 import { decodeEvents } from './crossing.ts';
 import { CommandError, EXIT } from './exit.ts';
-import type { HeadlessRun } from './headless-page.ts';
-import { BUILT_SITE, serveFolder } from './server.ts';
+import type { HeadlessRequest, HeadlessRun } from './headless-page.ts';
+import { BUILT_SITE, serveFolder, type Server } from './server.ts';
 
 export interface RunOptions {
   /** Stops the run. */
@@ -17,7 +17,11 @@ export interface RunOptions {
 export type Runner = (request: RunRequest, options?: RunOptions) => Promise<Ending>;
 
 /** Serves a folder, and lends one of its pages, in a browser of its own, to `work`. */
-export async function withPage<T>(folder: string, file: string, work: (page: Page) => Promise<T>): Promise<T> {
+export async function withPage<T>(
+  folder: string,
+  file: string,
+  work: (page: Page, server: Server) => Promise<T>,
+): Promise<T> {
   const server = await serveFolder(folder, 0);
   let browser: Browser | undefined;
   let crashed = false;
@@ -27,7 +31,7 @@ export async function withPage<T>(folder: string, file: string, work: (page: Pag
     const page = await browser.newPage();
     page.on('crash', () => (crashed = true));
     await page.goto(server.url + file);
-    return await work(page);
+    return await work(page, server);
   } catch (error) {
     if (!browser || (browser.isConnected() && !crashed)) throw error;
     throw new CommandError('The browser crashed or was ended. It may have run out of memory.', EXIT.failed);
@@ -37,10 +41,10 @@ export async function withPage<T>(folder: string, file: string, work: (page: Pag
   }
 }
 
-async function runIn(page: Page, request: RunRequest, { signal, onEvents }: RunOptions = {}): Promise<Ending> {
+async function runIn(page: Page, request: HeadlessRequest, { signal, onEvents }: RunOptions = {}): Promise<Ending> {
   // Playwright's type for an argument never gets to the bottom of `Json`.
   const run = await page.evaluateHandle(
-    (sent: unknown): HeadlessRun => window.startHeadlessRun(sent as RunRequest),
+    (sent: unknown): Promise<HeadlessRun> => window.startHeadlessRun(sent as HeadlessRequest),
     request as unknown,
   );
   // If the browser is gone, the loop below hears of it too.
@@ -62,5 +66,10 @@ async function runIn(page: Page, request: RunRequest, { signal, onEvents }: RunO
 
 /** Lends `work` a browser in which it can make any number of runs. */
 export function withRunner<T>(work: (run: Runner) => Promise<T>): Promise<T> {
-  return withPage(BUILT_SITE, 'headless.html', (page) => work((request, options) => runIn(page, request, options)));
+  return withPage(BUILT_SITE, 'headless.html', (page, server) =>
+    work((request, options) => {
+      const model = request.model?.map(({ name, bytes }) => ({ name, url: server.offer(bytes) }));
+      return runIn(page, { ...request, model }, options);
+    }),
+  );
 }

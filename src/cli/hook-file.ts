@@ -2,15 +2,9 @@
 import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
-import { CommandError, EXIT } from './exit.ts';
+import { CommandError, EXIT, readProblem } from './exit.ts';
 
 const LIMIT_MIB = 16;
-
-const READ_PROBLEMS: Record<string, string> = {
-  ENOENT: 'There is no such file.',
-  EISDIR: 'This is a folder. Name the hook file in it.',
-  EACCES: 'You have no permission to read it.',
-};
 
 export interface HookFile {
   /** Its lines end in `\n`. */
@@ -53,7 +47,7 @@ export async function readHookFile(path: string): Promise<HookFile> {
   // A pipe has no size to ask for, so read at most one byte past the limit.
   const limit = LIMIT_MIB * 2 ** 20;
   const bytes = await buffer(createReadStream(path, { end: limit })).catch((error: NodeJS.ErrnoException) =>
-    refuse(READ_PROBLEMS[error.code ?? ''] ?? error.message),
+    refuse(error.code === 'EISDIR' ? 'This is a folder. Name the hook file in it.' : readProblem(error)),
   );
   if (bytes.length > limit) refuse(`A hook file may have ${LIMIT_MIB} MiB at most, and this is larger.`);
   const file = toText(bytes);

@@ -35,6 +35,15 @@ test('logged text stays on its line', () => {
   );
 });
 
+test('a validation has metrics only where the run has some', () => {
+  const validation = { type: 'validation', step: 2, epoch: 1, loss: 1, accuracy: null, examples: 3 };
+  expect(JSON.parse(jsonLine(validation))).toEqual(validation);
+  expect(JSON.parse(jsonLine({ ...validation, metrics: { kl: 0.5, f1: NaN } })).metrics).toEqual({
+    kl: 0.5,
+    f1: 'NaN',
+  });
+});
+
 test('messages and failures have no line', () => {
   expect(jsonLine({ type: 'console', level: 'info', text: 'hello' })).toBe('');
   expect(jsonLine({ type: 'failed', failure: { kind: 'run', message: 'no' } })).toBe('');

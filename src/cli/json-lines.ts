@@ -23,8 +23,8 @@ function fieldsOf(event: RunEvent): object | undefined {
     case 'log':
       return logFields(event.step, event.values);
     case 'validation': {
-      const { type, step, epoch, loss, accuracy, examples } = event;
-      return { type, step, epoch, loss, accuracy, examples };
+      const { type, step, epoch, loss, accuracy, examples, metrics } = event;
+      return { type, step, epoch, loss, accuracy, examples, metrics };
     }
     case 'done':
       return { type: event.type, ...event.summary };

@@ -1,4 +1,5 @@
 // Serves one folder of static files on loopback.
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
@@ -15,6 +16,8 @@ export const BUILT_SITE = fileURLToPath(new URL('../../dist/site', import.meta.u
 
 export interface Server {
   url: string;
+  /** Serves these bytes once, at an address that nobody can guess, and gives that. */
+  offer(bytes: Uint8Array): string;
   close(): void;
 }
 
@@ -32,17 +35,25 @@ export async function serveFolder(folder: string, port: number): Promise<Server>
   if (!existsSync(folder)) throw new CommandError(`${folder} is missing. Run \`npm run build\` first.`, EXIT.failed);
   // `dev` looks each file up when it is asked for, so the folder can be built again under a running server.
   const sendFile = sirv(folder, { dev: true, etag: true });
+  const offered = new Map<string | undefined, Uint8Array>();
   const server = createServer((request, response) => {
     for (const [name, value] of Object.entries(ISOLATION_HEADERS)) response.setHeader(name, value);
     // A server may ignore ranges. Nothing here needs them, and sirv throws on one that runs backwards.
     delete request.headers.range;
-    sendFile(request, response);
+    const bytes = offered.get(request.url);
+    if (offered.delete(request.url)) response.setHeader('Cache-Control', 'no-store').end(bytes);
+    else sendFile(request, response);
   });
   await once(server.listen(port, HOST), 'listening').catch((error: NodeJS.ErrnoException) => {
     throw listenError(error, port);
   });
   return {
     url: `http://${HOST}:${(server.address() as AddressInfo).port}/`,
+    offer(bytes) {
+      const path = `/${randomUUID()}`;
+      offered.set(path, bytes);
+      return path;
+    },
     close() {
       server.close();
       server.closeAllConnections();

@@ -3,6 +3,7 @@ import type { Ending, Failure, RunEvent, RunRequest } from '../worker/protocol.t
 import { CommandError, EXIT } from './exit.ts';
 import { readHookFile } from './hook-file.ts';
 import { watchForInterruption, type Interruption } from './interruption.ts';
+import { readModelFiles } from './model-files.ts';
 import type { Terminal } from './terminal.ts';
 
 function failureError({ kind, message, hook, line }: Failure, path: string): CommandError {
@@ -13,12 +14,13 @@ function failureError({ kind, message, hook, line }: Failure, path: string): Com
 /** Throws if the run fails, unless the user has interrupted it. */
 export async function runHookFile(
   path: string,
-  request: Pick<RunRequest, 'overrides' | 'stopAtStep' | 'check'>,
+  { modelPath, ...request }: Pick<RunRequest, 'overrides' | 'stopAtStep' | 'check'> & { modelPath?: string },
   terminal: Terminal,
   onEvents: (events: RunEvent[]) => void,
 ): Promise<Ending> {
   const { source, warning } = await readHookFile(path);
   if (warning) terminal.print(`warning: ${path}: ${warning}`);
+  const model = modelPath === undefined ? undefined : await readModelFiles(modelPath);
 
   // Playwright takes half a second to load, which help and a wrong flag need not wait for.
   const { withRunner } = await import('./headless.ts');
@@ -29,7 +31,7 @@ export async function runHookFile(
     if (message) terminal.print(message);
   });
 
-  const whole: RunRequest = { ...request, source, predictions: false, checkpoints: false };
+  const whole: RunRequest = { ...request, source, model, predictions: false, checkpoints: false };
   const ending = await withRunner((run) => run(whole, { signal, onEvents }).finally(() => terminal.eraseFoot()));
   if (ending.type !== 'failed') return ending;
   if (!signal.aborted) throw failureError(ending.failure, path);

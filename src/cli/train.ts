@@ -1,19 +1,25 @@
 // `lockstep train`
 import type { Command } from 'commander';
 import type { Settings } from '../worker/protocol.ts';
-import { settingOption, wholeNumber } from './flags.ts';
+import { modelOption, settingOption, wholeNumber } from './flags.ts';
 import { runReporter } from './report.ts';
 import { runHookFile } from './session.ts';
 import { Terminal } from './terminal.ts';
 
 interface TrainFlags extends Partial<Settings> {
   steps?: number;
+  model?: string;
   json?: boolean;
 }
 
-async function train(path: string, { steps, json = false, ...overrides }: TrainFlags): Promise<void> {
+async function train(path: string, { steps, model, json = false, ...overrides }: TrainFlags): Promise<void> {
   const terminal = new Terminal(process.stderr);
-  await runHookFile(path, { overrides, stopAtStep: steps }, terminal, runReporter(process.stdout, terminal, json));
+  await runHookFile(
+    path,
+    { overrides, stopAtStep: steps, modelPath: model },
+    terminal,
+    runReporter(process.stdout, terminal, json),
+  );
 }
 
 export function addTrainCommand(program: Command): void {
@@ -28,6 +34,8 @@ export function addTrainCommand(program: Command): void {
     .addOption(settingOption('batchSize'))
     .addOption(settingOption('lr'))
     .addOption(settingOption('seed'))
+    .addOption(settingOption('validateEvery'))
+    .addOption(modelOption())
     .option('--json', 'print one JSON object a line, as things happen')
     .action(train);
 }

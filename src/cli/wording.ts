@@ -21,9 +21,11 @@ export function startText({ parameters, settings, device }: EventOf<'started'>):
   return [`Training ${what}, ${how}.`, device.reason].filter(Boolean).join('\n');
 }
 
-export function validationText({ epoch, step, loss, accuracy, examples }: EventOf<'validation'>): string {
+export function validationText({ epoch, step, loss, accuracy, examples, metrics = {} }: EventOf<'validation'>): string {
   const scores = `validation loss ${rounded(loss)}${accuracy === null ? '' : `, accuracy ${accuracy.toFixed(4)}`}`;
-  return `Epoch ${epoch}, step ${step}: ${scores} on ${counted(examples, 'example')}`;
+  // A name is the user's text, and must not steer the terminal.
+  const own = Object.entries(metrics).map(([name, value]) => `, ${name.replace(/\p{Cc}/gu, ' ')} ${rounded(value)}`);
+  return `Epoch ${epoch}, step ${step}: ${scores}${own.join('')} on ${counted(examples, 'example')}`;
 }
 
 export function summaryText({ stopped, summary }: EventOf<'done'>, lastLoss: number | undefined): string {

@@ -1,9 +1,12 @@
 // What the page and the training worker say to each other. One worker serves one run.
 import type { Checkpoint, CheckReport, Ending, RunEvent } from '../loop/events.ts';
+import type { AttachedFile } from '../loop/saved-model-json.ts';
 import type { Settings } from '../loop/settings.ts';
 
 export { MOST_REPLICAS } from '../distribute/shards.ts';
 export type * from '../loop/events.ts';
+export { chooseModelJson, readSavedModel, type OfferedFile } from '../loop/saved-model-files.ts';
+export { BadModel, type AttachedFile } from '../loop/saved-model-json.ts';
 export { DEFAULT_SETTINGS, DEVICE_CHOICES, settingProblem, type Settings } from '../loop/settings.ts';
 
 export interface RunRequest {
@@ -11,6 +14,8 @@ export interface RunRequest {
   source: string;
   /** These win over the hook file's settings. */
   overrides: Partial<Settings>;
+  /** A saved model for `createModel`, as `readSavedModel` gives it. */
+  model?: AttachedFile[];
   /** The step to stop at, whatever `epochs` says. */
   stopAtStep?: number;
   resumeFrom?: Checkpoint;

@@ -8,8 +8,9 @@ import type { Control } from '../loop/control.ts';
 import type { AnyHooks } from '../loop/hooks.ts';
 import { train } from '../loop/loop.ts';
 import { Run, type Outlet } from '../loop/run.ts';
+import { setUpWithModel } from '../loop/saved-model.ts';
 import { DEFAULT_SETTINGS, type Settings } from '../loop/settings.ts';
-import { resetEngine, seedRandom, setUp } from '../loop/setup.ts';
+import { resetEngine, seedRandom, setUp, type Setup } from '../loop/setup.ts';
 import { countParameters, summarise } from '../loop/summary.ts';
 import { loadHookFile, locate } from './hook-file.ts';
 import type { RunRequest } from './protocol.ts';
@@ -45,12 +46,15 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
     outlet.flush();
     if (request.singleStep) control.command('step');
     const [hooks, settings] = await load(request, control);
+    const warn = (text: string): void => outlet.emit({ type: 'console', level: 'warning', text });
+    const setUpWith = (chosen: Settings): Promise<Setup> =>
+      request.model ? setUpWithModel(hooks, chosen, control, request.model, warn) : setUp(hooks, chosen, control);
     // What a check finds does not depend on the device, and `cpu` compiles its many graphs the fastest.
     const opened = await openDevice(request.check ? 'cpu' : settings.device);
     device = opened.device;
     if (request.check) {
       const replicas = settings.replicas > 1 ? settings.replicas : CHECKED_REPLICAS;
-      const setup = await setUp(hooks, { ...settings, replicas }, control);
+      const setup = await setUpWith({ ...settings, replicas });
       const { finding, ...verdict } = await checkReplicas(setup, device, control);
       return outlet.emit({
         type: 'checked',
@@ -59,13 +63,7 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
     }
     const info = { name: device.name, detail: device.detail, reason: opened.reason };
 
-    const started = (run = new Run(
-      await setUp(hooks, settings, control),
-      device,
-      control,
-      outlet,
-      request.replicas === true,
-    ));
+    const started = (run = new Run(await setUpWith(settings), device, control, outlet, request.replicas === true));
     await train(run, request, () =>
       outlet.emit({ type: 'started', step: started.step, settings, device: info, parameters: countParameters() }),
     );
