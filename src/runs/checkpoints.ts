@@ -1,6 +1,7 @@
 // Checkpoints in the database: a header, and each tensor's values in chunks.
 import type { Checkpoint, SavedTensor } from '../worker/protocol.ts';
 import { keysUnder, type Reading, type Writing } from './database.ts';
+import { inheritLabels, keptCheckpoints } from './retention.ts';
 
 /** 4 MB. Browsers limit the size of one value, and copy it whole. */
 const CHUNK_VALUES = 2 ** 20;
@@ -15,7 +16,7 @@ async function deleteCheckpoint(transaction: Writing, run: string, step: number)
   await transaction.objectStore('tensors').delete(keysUnder(run, step));
 }
 
-/** Saves a checkpoint in the place of any at its step, and drops all but the newest `keep`. */
+/** Saves a checkpoint in the place of any at its step, and drops those that neither `keep` nor a label holds. */
 export async function putCheckpoint(
   transaction: Writing,
   run: string,
@@ -23,6 +24,8 @@ export async function putCheckpoint(
   keep: number,
 ): Promise<void> {
   const { step, tensors } = checkpoint;
+  const store = transaction.objectStore('checkpoints');
+  const replaced = await store.get([run, step]);
   await deleteCheckpoint(transaction, run, step);
   for (const [index, { values }] of tensors.entries()) {
     for (let offset = 0; offset < values.length; offset += CHUNK_VALUES) {
@@ -32,11 +35,10 @@ export async function putCheckpoint(
     }
   }
   const headers = tensors.map(({ values, ...header }) => ({ ...header, length: values.length }));
-  await transaction
-    .objectStore('checkpoints')
-    .put({ ...checkpoint, tensors: headers, savedAt: Date.now() }, [run, step]);
-  const steps = await checkpointSteps(transaction, run);
-  for (const old of steps.slice(0, -Math.max(1, keep))) await deleteCheckpoint(transaction, run, old);
+  await store.put({ ...inheritLabels(checkpoint, replaced), tensors: headers, savedAt: Date.now() }, [run, step]);
+  const all = await store.getAll(keysUnder(run));
+  const kept = keptCheckpoints(all, keep);
+  for (const old of all) if (!kept.includes(old)) await deleteCheckpoint(transaction, run, old.step);
 }
 
 export async function getNewestCheckpoint(transaction: Reading, run: string): Promise<Checkpoint | undefined> {

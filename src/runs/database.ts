@@ -2,7 +2,8 @@
 import { openDB, type IDBPDatabase, type IDBPTransaction, type StoreNames } from 'idb';
 import { DATABASE_NAME, FORMAT_VERSION, PART_STORES, type Schema } from './format.ts';
 
-const STORES: StoreNames<Schema>[] = ['runs', ...PART_STORES];
+const STORES: StoreNames<Schema>[] = ['runs', ...PART_STORES, 'files', 'attachments'];
+const KEY_PATHS: Partial<Record<StoreNames<Schema>, string>> = { runs: 'id', attachments: 'file' };
 
 export type Writing = IDBPTransaction<Schema, typeof STORES, 'readwrite'>;
 export type Reading = IDBPTransaction<Schema, typeof STORES, 'readonly' | 'readwrite'>;
@@ -12,9 +13,10 @@ let connection: Promise<IDBPDatabase<Schema>> | undefined;
 async function open(): Promise<IDBPDatabase<Schema>> {
   if (!globalThis.indexedDB) throw new Error('This browser offers no IndexedDB.');
   const database = await openDB<Schema>(DATABASE_NAME, FORMAT_VERSION, {
-    upgrade(created) {
-      created.createObjectStore('runs', { keyPath: 'id' });
-      for (const name of PART_STORES) created.createObjectStore(name);
+    // An upgrade only adds stores. One that rewrote values could fail on a full disk, and lock the user out.
+    upgrade(older) {
+      const missing = STORES.filter((name) => !older.objectStoreNames.contains(name));
+      for (const name of missing) older.createObjectStore(name, { keyPath: KEY_PATHS[name] });
     },
     // Another tab wants to upgrade or delete the database, and waits until this one lets go.
     blocking() {

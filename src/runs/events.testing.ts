@@ -13,7 +13,7 @@ export const started = (step: number): RunEvent => ({
 export function steps(first: number, last: number, scale = 1): RunEvent[] {
   return Array.from({ length: last - first + 1 }, (_, index) => first + index).flatMap((step): RunEvent[] => [
     { type: 'step', step, epoch: 1, loss: scale / step, gradNorm: step, lr: 0.001, accuracy: null },
-    { type: 'log', step, values: { scale } },
+    { type: 'log', step, values: { scale, note: `${scale}` } },
   ]);
 }
 

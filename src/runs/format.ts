@@ -1,9 +1,10 @@
-// Version 1 of the database, as docs/storage.md describes it. Users keep their runs in it: add to it, change nothing.
+// Version 2 of the database, as docs/storage.md describes it. Users keep their runs in it: add to it, change nothing.
 import type { DBSchema } from 'idb';
 import type {
   Checkpoint,
   DeviceInfo,
   Failure,
+  Json,
   Picture,
   Prediction,
   ReplicaLayout,
@@ -14,7 +15,7 @@ import type {
 } from '../worker/protocol.ts';
 
 export const DATABASE_NAME = 'lockstep';
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 type Payload<Type extends RunEvent['type']> = Omit<Extract<RunEvent, { type: Type }>, 'type'>;
 export type Step = Payload<'step'>;
@@ -27,6 +28,17 @@ export type ReplicaSample = Payload<'replicas'>;
 /** A run that is `training` or `paused` while nobody holds its lock was cut off, as by a reload. */
 export type RunStatus = 'training' | 'paused' | 'stopped' | 'finished' | 'failed';
 
+/** A file in the `files` store. */
+export interface FileReference {
+  name: string;
+  size: number;
+  /** In lower-case hex. */
+  sha256: string;
+}
+
+/** The files of each thing that can be attached. A model's are its model.json, then its shards in order. */
+export type Attachments = Partial<Record<'model', FileReference[]>>;
+
 export interface RunRecord {
   id: string;
   /** Counts the runs of this browser from 1. */
@@ -38,6 +50,9 @@ export interface RunRecord {
   source: string;
   /** What the settings form changed. */
   overrides: Partial<Settings>;
+  attachments?: Attachments;
+  /** Whether `series` and `plots` hold what the run has logged. Version 1 has all of that in `logs`. */
+  hasSeries?: boolean;
   status: RunStatus;
   /** The last step taken and its epoch. Both are 0 before the first step, and such a run is never stored. */
   step: number;
@@ -62,8 +77,23 @@ export interface MetricChunk {
   columns: Record<MetricName, Float64Array>;
 }
 
+/** Consecutive points of one logged name, of which `offset` came before. */
+export interface SeriesChunk {
+  name: string;
+  offset: number;
+  steps: Uint32Array;
+  values: Float64Array;
+}
+
+export interface LoggedPlot {
+  name: string;
+  step: number;
+  /** As it was logged: its `kind` is `plot`, and the rest may be anything. */
+  plot: { [key: string]: Json };
+}
+
 export interface StoredGrid extends Omit<Grid, 'items'> {
-  items: (Omit<Prediction, 'image'> & { picture?: string })[];
+  items: (Omit<Prediction, 'image' | 'predictedImage'> & { picture?: string; predictedPicture?: string })[];
 }
 
 export interface StoredCheckpoint extends Omit<Checkpoint, 'tensors'> {
@@ -71,12 +101,14 @@ export interface StoredCheckpoint extends Omit<Checkpoint, 'tensors'> {
   tensors: (Omit<SavedTensor, 'values'> & { length: number })[];
 }
 
-/** Every key outside `runs` begins with the run's id, and goes on with a step where the value belongs to one. */
+/** The key of a run's part begins with the run's id, and goes on with a step where the value belongs to one. */
 export interface Schema extends DBSchema {
   runs: { key: string; value: RunRecord };
   metrics: { key: [run: string, firstStep: number]; value: MetricChunk };
   validations: { key: [run: string, step: number]; value: Validation };
   logs: { key: [run: string, lastStep: number]; value: Log[] };
+  series: { key: [run: string, name: string, offset: number]; value: SeriesChunk };
+  plots: { key: [run: string, name: string]; value: LoggedPlot };
   consoles: { key: [run: string]; value: ConsoleLine[] };
   grids: { key: [run: string, step: number]; value: StoredGrid };
   pictures: { key: [run: string, picture: string]; value: Picture };
@@ -84,6 +116,9 @@ export interface Schema extends DBSchema {
   replicaLayouts: { key: [run: string]; value: ReplicaLayout };
   checkpoints: { key: [run: string, step: number]; value: StoredCheckpoint };
   tensors: { key: [run: string, step: number, tensor: number, offset: number]; value: SavedTensor['values'] };
+  files: { key: [sha256: string, offset: number]; value: Uint8Array };
+  /** What is attached to the draft of this name, for its next run. */
+  attachments: { key: string; value: { file: string; attachments: Attachments } };
 }
 
 /** The stores that hold the parts of a run. */
@@ -91,6 +126,8 @@ export const PART_STORES = [
   'metrics',
   'validations',
   'logs',
+  'series',
+  'plots',
   'consoles',
   'grids',
   'pictures',

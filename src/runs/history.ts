@@ -1,12 +1,15 @@
 // One run in memory: what its events add up to.
 import type { Checkpoint, ReplicaLayout, RunEvent } from '../worker/protocol.ts';
 import { appendLine } from './console-lines.ts';
-import type { ConsoleLine, Grid, ReplicaSample, RunRecord, Validation } from './format.ts';
+import type { Contents } from './files.ts';
+import type { ConsoleLine, Grid, Log, ReplicaSample, RunRecord, Validation } from './format.ts';
+import { Logged } from './logged.ts';
 import { Metrics } from './metrics.ts';
 
 export interface History {
   record: RunRecord;
   metrics: Metrics;
+  logged: Logged;
   validations: Validation[];
   console: ConsoleLine[];
   /** The newest grid of predictions. */
@@ -18,9 +21,13 @@ export interface History {
   savedCheckpoints: number[];
   /** The newest checkpoint that this page has seen, which serves when the disk would not take it. */
   checkpoint?: Checkpoint;
+  /** The bytes of its attachments, once it has trained in this page. They too serve when the disk would not take them. */
+  contents?: Contents;
 }
 
-export function newHistory(start: Pick<RunRecord, 'number' | 'file' | 'source' | 'overrides'>): History {
+export function newHistory(
+  start: Pick<RunRecord, 'number' | 'file' | 'source' | 'overrides' | 'attachments'>,
+): History {
   // crypto.randomUUID is missing on a page that is served over plain HTTP.
   const id = Array.from(crypto.getRandomValues(new Uint8Array(12)), (byte) => byte.toString(16).padStart(2, '0'));
   return {
@@ -34,6 +41,7 @@ export function newHistory(start: Pick<RunRecord, 'number' | 'file' | 'source' |
       totalSteps: null,
     },
     metrics: new Metrics(),
+    logged: new Logged(),
     validations: [],
     console: [],
     replicaSamples: [],
@@ -50,6 +58,7 @@ export function withoutType<Event extends RunEvent>(event: Event): Omit<Event, '
 /** Forgets the steps past `step`, which a resumed run takes again. */
 function rewind(history: History, step: number): void {
   history.metrics = history.metrics.upTo(step);
+  history.logged.rewind(step);
   history.validations = history.validations.filter((validation) => validation.step <= step);
   if (history.grid && history.grid.step > step) history.grid = undefined;
   history.replicaSamples = history.replicaSamples.filter((sample) => sample.step <= step);
@@ -58,7 +67,8 @@ function rewind(history: History, step: number): void {
   history.record.validation = history.validations.at(-1);
 }
 
-export function applyEvent(history: History, event: RunEvent): void {
+/** Gives the part of a `log` event that the history does not keep. */
+export function applyEvent(history: History, event: RunEvent): Log | undefined {
   const { record } = history;
   switch (event.type) {
     case 'phase':
@@ -111,9 +121,11 @@ export function applyEvent(history: History, event: RunEvent): void {
       record.failure = event.failure;
       break;
     case 'log':
+      return history.logged.take(event, history.metrics);
     case 'checked':
       break;
     default:
       event satisfies never;
   }
+  return undefined;
 }

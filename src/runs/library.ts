@@ -2,9 +2,11 @@
 import type { Checkpoint } from '../worker/protocol.ts';
 import { checkpointSteps, getNewestCheckpoint } from './checkpoints.ts';
 import { keysUnder, read, write } from './database.ts';
+import { deleteUnusedFiles } from './files.ts';
 import { PART_STORES, type RunRecord } from './format.ts';
 import { getNewestGrid } from './grids.ts';
 import type { History } from './history.ts';
+import { getLogged } from './logs.ts';
 import { Metrics } from './metrics.ts';
 
 export const listRuns = (): Promise<RunRecord[]> => read((transaction) => transaction.objectStore('runs').getAll());
@@ -23,9 +25,11 @@ export function loadRun(id: string): Promise<History | undefined> {
         transaction.objectStore('replicaLayouts').get([id]),
       ]);
     if (!record) return undefined;
+    const metrics = Metrics.fromChunks(chunks);
     return {
       record,
-      metrics: Metrics.fromChunks(chunks),
+      metrics,
+      logged: await getLogged(transaction, record, metrics),
       validations,
       console: lines ?? [],
       grid,
@@ -43,5 +47,6 @@ export function deleteRun(id: string): Promise<void> {
   return write(async (transaction) => {
     await transaction.objectStore('runs').delete(id);
     for (const name of PART_STORES) await transaction.objectStore(name).delete(keysUnder(id));
+    await deleteUnusedFiles(transaction);
   });
 }

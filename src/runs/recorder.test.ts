@@ -1,38 +1,11 @@
-import 'fake-indexeddb/auto';
-import { deleteDB, openDB } from 'idb';
-import { afterEach, expect, test, vi } from 'vitest';
-import { read } from './database.ts';
+import { openDB } from 'idb';
+import { expect, test, vi } from 'vitest';
 import { checkpoint, checkpointAt, predictions, started, steps, validation } from './events.testing.ts';
-import { PART_STORES } from './format.ts';
-import { newHistory } from './history.ts';
+import { FORMAT_VERSION, PART_STORES } from './format.ts';
 import { deleteRun, listRuns, loadNewestCheckpoint, loadRun } from './library.ts';
-import { Recorder } from './recorder.ts';
+import { all, failWrites, record, upTo } from './recording.testing.ts';
 
-afterEach(async () => {
-  vi.restoreAllMocks();
-  vi.unstubAllGlobals();
-  await deleteDB('lockstep');
-});
-
-async function record(events, history = newHistory({ number: 1, file: 'net', source: 'code', overrides: { lr: 0 } })) {
-  const problems = [];
-  const recorder = new Recorder(history, (problem) => problems.push(problem));
-  const take = (more) => (recorder.take(more), recorder.save());
-  await take(events);
-  return { id: history.record.id, recorder, take, problems };
-}
-
-const all = (store) => read((transaction) => transaction.objectStore(store).getAll());
 const losses = ({ metrics }) => [...metrics.columns.loss.subarray(0, metrics.steps)];
-const upTo = (last, value) => Array.from({ length: last }, (_, index) => value(index + 1));
-
-function failWrites(store, error) {
-  const put = IDBObjectStore.prototype.put;
-  return vi.spyOn(IDBObjectStore.prototype, 'put').mockImplementation(function (...args) {
-    if (this.name === store) throw error;
-    return put.apply(this, args);
-  });
-}
 
 test('a run comes back whole, over several saves and chunks', async () => {
   const { id, take } = await record([started(0), ...steps(1, 16_000), predictions(16_000)]);
@@ -98,7 +71,9 @@ test.each([500, 16_384, 16_385])('a resume from step %i drops what came after it
   expect(losses(run)).toEqual(upTo(from + 2, (step) => scale(step) / step));
   expect(run.validations).toMatchObject([{ step: from, loss: 0.25 }]);
   expect(run.grid.step).toBe(from);
-  expect((await all('logs')).flat()).toEqual(upTo(from + 2, (step) => ({ step, values: { scale: scale(step) } })));
+  const { values, length } = run.logged.series.get('scale');
+  expect([...values.subarray(0, length)]).toEqual(upTo(from + 2, scale));
+  expect((await all('logs')).flat()).toEqual(upTo(from + 2, (step) => ({ step, values: { note: `${scale(step)}` } })));
 });
 
 test('a resume that fails before it starts loses nothing', async () => {
@@ -139,7 +114,7 @@ test('saves are strictly durable, and ask the browser to keep them', async () =>
 
 test('the page lets a newer version upgrade the database, and then says so', async () => {
   const { take, problems } = await record(steps(1, 1));
-  (await openDB('lockstep', 2)).close();
+  (await openDB('lockstep', FORMAT_VERSION + 1)).close();
   await take(steps(2, 2));
   expect(problems.at(-1)).toMatch(/newer version of Lockstep/);
 });

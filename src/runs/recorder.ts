@@ -2,10 +2,12 @@
 import type { Checkpoint, RunEvent } from '../worker/protocol.ts';
 import { checkpointSteps, putCheckpoint } from './checkpoints.ts';
 import { keysAfterStep, storageProblem, write, type Writing } from './database.ts';
+import { putFiles } from './files.ts';
 import type { Grid, Log } from './format.ts';
-import { putGrid } from './grids.ts';
+import { deleteUnusedPictures, putGrid } from './grids.ts';
 import { applyEvent, withoutType, type History } from './history.ts';
-import { appendLogs, deleteLogsAfter } from './logs.ts';
+import { appendLogs, deleteLogsAfter, loggedSince, putLogged } from './logs.ts';
+import { inheritLabels, keptCheckpoints, newestLabelled } from './retention.ts';
 
 const SAVE_EVERY_MS = 2000;
 /** The most log entries that wait in memory for storage to work again. */
@@ -17,7 +19,7 @@ interface Waiting {
   rewind?: number;
   logs: Log[];
   grids: Grid[];
-  checkpoints: { checkpoint: Checkpoint; keep: number }[];
+  checkpoints: Checkpoint[];
 }
 
 const nothingWaiting = (): Waiting => ({ logs: [], grids: [], checkpoints: [] });
@@ -27,12 +29,16 @@ async function deleteAfter(transaction: Writing, run: string, step: number): Pro
     await transaction.objectStore(name).delete(keysAfterStep(run, step));
   }
   await deleteLogsAfter(transaction, run, step);
+  await deleteUnusedPictures(transaction, run);
 }
 
 export class Recorder {
   readonly history: History;
   readonly #onSave: (problem?: string) => void;
   #waiting = nothingWaiting();
+  #keep = 1;
+  /** Labelled checkpoints of a save that failed. They try again along with the next checkpoint. */
+  #refused: Checkpoint[] = [];
   #savedStep: number;
   #lastSaveFailed = false;
   #askedToPersist = false;
@@ -55,7 +61,8 @@ export class Recorder {
 
   take(events: RunEvent[]): void {
     for (const event of events) {
-      applyEvent(this.history, event);
+      const unkept = applyEvent(this.history, event);
+      if (unkept) this.#waiting.logs.push(unkept);
       this.#hold(event);
     }
     const firstSave = !this.#askedToPersist && this.history.record.step > 0;
@@ -79,10 +86,16 @@ export class Recorder {
 
   #hold(event: RunEvent): void {
     const waiting = this.#waiting;
-    if (event.type === 'log') waiting.logs.push(withoutType(event));
     if (event.type === 'predictions') waiting.grids.push(withoutType(event));
     if (event.type === 'checkpoint') {
-      waiting.checkpoints = [...waiting.checkpoints, event].slice(-Math.max(1, event.keep));
+      const { step } = event.checkpoint;
+      const earlier = [...this.#refused.splice(0), ...waiting.checkpoints];
+      const newest = inheritLabels(
+        event.checkpoint,
+        earlier.find((each) => each.step === step),
+      );
+      waiting.checkpoints = keptCheckpoints([...earlier.filter((each) => each.step < step), newest], event.keep);
+      this.#keep = event.keep;
     }
     if (event.type === 'started') {
       waiting.rewind = Math.min(event.step, waiting.rewind ?? Infinity);
@@ -106,10 +119,11 @@ export class Recorder {
       this.#onSave();
     } catch (error) {
       this.#lastSaveFailed = true;
-      // The next save tries again without the checkpoints, which may be what does not fit.
+      // The next save tries again without the checkpoints and the attached files, which may be what does not fit.
       this.#waiting.rewind ??= waiting.rewind;
       this.#waiting.logs = [...waiting.logs, ...this.#waiting.logs].slice(-MOST_WAITING_LOGS);
       this.#waiting.grids = [...waiting.grids.slice(-1), ...this.#waiting.grids];
+      this.#refused = newestLabelled([...this.#refused, ...waiting.checkpoints]);
       this.#onSave(storageProblem(error));
     }
   }
@@ -117,9 +131,13 @@ export class Recorder {
   /** One transaction, so a checkpoint never lands without the steps before it, nor its pruning without it. */
   async #commit({ rewind, logs, grids, checkpoints }: Waiting): Promise<void> {
     // Events keep coming during the transaction, so it works on copies.
-    const record = { ...this.history.record };
+    const record = { ...this.history.record, hasSeries: true };
     const from = Math.min(this.#savedStep, rewind ?? Infinity);
     const chunks = this.history.metrics.chunksFrom(from);
+    const anew = rewind !== undefined || !this.history.record.hasSeries;
+    const logged = loggedSince(this.history.logged, anew ? 0 : from);
+    const contents = checkpoints.length > 0 || !this.#lastSaveFailed ? this.history.contents : undefined;
+    const keep = this.#keep;
     const validations = this.history.validations.filter(({ step }) => step >= from);
     const samples = this.history.replicaSamples.filter(({ step }) => step >= from);
     const { replicaLayout } = this.history;
@@ -134,11 +152,15 @@ export class Recorder {
       await transaction.objectStore('consoles').put(lines, [run]);
       for (const each of samples) await transaction.objectStore('replicaSamples').put(each, [run, each.step]);
       if (replicaLayout) await transaction.objectStore('replicaLayouts').put(replicaLayout, [run]);
+      await putLogged(transaction, run, logged);
       await appendLogs(transaction, run, logs);
       for (const grid of grids) await putGrid(transaction, run, grid);
-      for (const { checkpoint, keep } of checkpoints) await putCheckpoint(transaction, run, checkpoint, keep);
+      // The draft may have let go of its files before the run's record was there to hold them.
+      if (contents) await putFiles(transaction, contents);
+      for (const checkpoint of checkpoints) await putCheckpoint(transaction, run, checkpoint, keep);
       return checkpointSteps(transaction, run);
     });
     this.#savedStep = record.step;
+    this.history.record.hasSeries = true;
   }
 }

@@ -1,0 +1,49 @@
+// What the charts show of all that hooks log: a series for each name of a number, and the newest plot of each name.
+import type { Json } from '../worker/protocol.ts';
+import type { Log, LoggedPlot } from './format.ts';
+import type { Metrics } from './metrics.ts';
+import { Series } from './series.ts';
+
+/** Of numbers, and again of plots. A hook may invent a name on every step. */
+export const MOST_NAMES = 64;
+
+const isPlot = (value: Json): value is LoggedPlot['plot'] =>
+  typeof value === 'object' && value !== null && 'kind' in value && value.kind === 'plot';
+
+const hasRoom = (names: Map<string, unknown>, name: string): boolean => names.size < MOST_NAMES || names.has(name);
+
+export class Logged {
+  readonly series = new Map<string, Series>();
+  readonly plots = new Map<string, LoggedPlot>();
+
+  /** Gives what no series has taken, if there is any. */
+  take({ step, values }: Log, metrics: Metrics): Log | undefined {
+    const rest = Object.entries(values).filter(([name, value]) => {
+      if (isPlot(value) && hasRoom(this.plots, name)) this.plots.set(name, { name, step, plot: value });
+      // The default hook logs the step's own loss, which has a chart already.
+      const known = name === 'loss' && Object.is(value, metrics.columns.loss[step - 1]);
+      return typeof value !== 'number' || known || !this.#add(name, step, value);
+    });
+    return rest.length > 0 ? { step, values: Object.fromEntries(rest) } : undefined;
+  }
+
+  seriesOf(name: string): Series {
+    if (!this.series.has(name)) this.series.set(name, new Series(name));
+    return this.series.get(name)!;
+  }
+
+  /** Forgets what was logged past `step`. */
+  rewind(step: number): void {
+    for (const [name, series] of this.series) {
+      if (series.steps[0] > step) this.series.delete(name);
+      else if (series.lastStep > step) this.series.set(name, series.upTo(step));
+    }
+    for (const [name, plot] of this.plots) if (plot.step > step) this.plots.delete(name);
+  }
+
+  #add(name: string, step: number, value: number): boolean {
+    if (!hasRoom(this.series, name) || step < (this.series.get(name)?.lastStep ?? 0)) return false;
+    this.seriesOf(name).add(step, value);
+    return true;
+  }
+}

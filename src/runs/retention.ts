@@ -1,0 +1,35 @@
+// Which of a run's checkpoints and grids stay.
+import type { Checkpoint } from '../worker/protocol.ts';
+
+type Labelled = Pick<Checkpoint, 'labels'>;
+
+/** A checkpoint that takes the place of another takes its labels too. */
+export function inheritLabels<Newer extends Labelled>(newer: Newer, replaced: Labelled | undefined): Newer {
+  if (!replaced?.labels?.length) return newer;
+  return { ...newer, labels: [...new Set([...replaced.labels, ...(newer.labels ?? [])])] };
+}
+
+/** Of checkpoints, oldest first, the newest with each label. */
+export function newestLabelled<Each extends Labelled>(checkpoints: Each[]): Each[] {
+  const newest = new Map(checkpoints.flatMap((each) => (each.labels ?? []).map((label) => [label, each] as const)));
+  return checkpoints.filter((each) => [...newest.values()].includes(each));
+}
+
+/** Of checkpoints, oldest first, the newest `keep` and the newest with each label. */
+export function keptCheckpoints<Each extends Labelled>(checkpoints: Each[], keep: number): Each[] {
+  const kept = new Set([...checkpoints.slice(-Math.max(1, keep)), ...newestLabelled(checkpoints)]);
+  return checkpoints.filter((each) => kept.has(each));
+}
+
+/** At most `most` of some rising steps: the first, the last, and the others about evenly spread. */
+export function spreadSteps(steps: number[], most: number): number[] {
+  let kept = [...steps];
+  while (kept.length > 8 * most) kept = kept.filter((_, at, { length }) => at % 2 === 0 || at === length - 1);
+  const gapWithout = (at: number): number => kept[at + 1] - kept[at - 1];
+  while (kept.length > most) {
+    let closest = 1;
+    for (let at = 2; at < kept.length - 1; at++) if (gapWithout(at) < gapWithout(closest)) closest = at;
+    kept.splice(closest, 1);
+  }
+  return kept;
+}
