@@ -3,7 +3,9 @@ import { EditorPane } from './editor/EditorPane.tsx';
 import { Notices } from './Notices.tsx';
 import { Console } from './panels/Console.tsx';
 import { ResultTabs } from './panels/ResultTabs.tsx';
+import { DropZone } from './sidebar/DropZone.tsx';
 import { RunList } from './sidebar/RunList.tsx';
+import { SavedModel } from './sidebar/SavedModel.tsx';
 import { SettingsForm } from './sidebar/SettingsForm.tsx';
 import './studio.css';
 import { Toolbar } from './toolbar/Toolbar.tsx';
@@ -16,6 +18,7 @@ export function Studio(): ReactNode {
       <main className="panes">
         <div className="sidebar">
           <RunList />
+          <SavedModel />
           <SettingsForm />
         </div>
         <div className="workbench">
@@ -24,6 +27,7 @@ export function Studio(): ReactNode {
         </div>
         <ResultTabs />
       </main>
+      <DropZone />
     </div>
   );
 }

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Area, CartesianGrid, ComposedChart, Line, Tooltip, XAxis, YAxis } from 'recharts';
 import { count, counted } from '../wording.ts';
-import { AXIS, MARGIN, SERIES, stepAxis } from './axes.ts';
+import { MARGIN, MOST_DOTS, SERIES, stepAxis, valueAxis } from './axes.ts';
 import type { Row } from './rows.ts';
 
 interface Props {
@@ -12,9 +12,6 @@ interface Props {
   exact(value: number): string;
 }
 
-/** More dots than this would hide their line. */
-const MOST_DOTS = 40;
-
 function Readout({ row, exact }: { row?: Row; exact: Props['exact'] }): ReactNode {
   if (!row) return null;
   const [low, high] = row.range ?? [];
@@ -22,7 +19,7 @@ function Readout({ row, exact }: { row?: Row; exact: Props['exact'] }): ReactNod
     <dl className="readout">
       <dt>Step</dt>
       <dd>{count(row.step)}</dd>
-      {low !== undefined && high !== undefined && row.smoothed !== null && (
+      {low !== undefined && high !== undefined && row.smoothed !== null && !row.drawnOnly && (
         <>
           <dt>Training</dt>
           <dd>{low === high ? exact(low) : `${exact(low)} to ${exact(high)}`}</dd>
@@ -48,20 +45,13 @@ function Readout({ row, exact }: { row?: Row; exact: Props['exact'] }): ReactNod
 
 export function Plot({ title, rows, ticks, tick, exact }: Props): ReactNode {
   const top = ticks[ticks.length - 1];
+  const measured = rows.filter(({ smoothed }) => smoothed !== null).length;
   const validations = rows.filter(({ validation }) => validation !== undefined).length;
   return (
     <ComposedChart responsive className="plot" data={rows} margin={MARGIN} aria-label={`${title} by step`}>
       <CartesianGrid vertical={false} stroke="var(--line)" syncWithTicks />
       <XAxis {...stepAxis(rows.at(-1)?.step)} />
-      <YAxis
-        {...AXIS}
-        domain={[ticks[0], top]}
-        ticks={ticks}
-        tickFormatter={tick}
-        interval={0}
-        axisLine={false}
-        width={42}
-      />
+      <YAxis {...valueAxis(ticks, tick)} />
       <Tooltip
         isAnimationActive={false}
         filterNull={false}
@@ -82,7 +72,7 @@ export function Plot({ title, rows, ticks, tick, exact }: Props): ReactNode {
         dataKey="smoothed"
         stroke="var(--training)"
         strokeWidth={1.75}
-        dot={false}
+        dot={measured === 1 && { r: 2.5, fill: 'var(--training)' }}
       />
       {validations > 0 && (
         <Line

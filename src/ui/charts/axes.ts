@@ -1,10 +1,12 @@
 // What all charts have in common.
-import type { XAxisProps } from 'recharts';
+import type { XAxisProps, YAxisProps } from 'recharts';
 import { ticksOver } from './rows.ts';
 
 export const MARGIN = { top: 8, right: 12, bottom: 0, left: 0 };
 export const AXIS = { tickLine: false, tick: { fill: 'var(--muted)', fontSize: 10 } };
 export const SERIES = { isAnimationActive: false, activeDot: false };
+/** More dots than this would hide their line. */
+export const MOST_DOTS = 40;
 
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
 
@@ -21,4 +23,9 @@ export function stepAxis(newestStep = 0): XAxisProps {
     height: 20,
     stroke: 'var(--line-strong)',
   };
+}
+
+export function valueAxis(ticks: number[], tickFormatter: (value: number) => string): YAxisProps {
+  const domain = [ticks[0], ticks[ticks.length - 1]];
+  return { ...AXIS, domain, ticks, tickFormatter, interval: 0, axisLine: false, width: 42 };
 }

@@ -60,6 +60,19 @@ test('a validation is drawn at its own step', () => {
   expect(rows.filter((row) => 'validation' in row)).toMatchObject([{ step: 938, validation: 0.5 }]);
 });
 
+test('validations need no training curve, and one between two points lies on their line', () => {
+  const validations = [2, 9].map((step) => ({ step, value: 1 }));
+  expect(overlay([], validations)).toMatchObject([{ step: 2, smoothed: null, validation: 1 }, { step: 9 }]);
+  const points = [1, 5].map((step) => ({ step, range: [step, step], smoothed: step, nonFinite: 0 }));
+  expect(overlay(points, validations).map(({ smoothed }) => smoothed)).toEqual([1, 2, 5, null]);
+  const many = overlay(
+    [],
+    Array.from({ length: 10_000 }, (_, index) => ({ step: index + 1, value: index })),
+  );
+  expect(many.length).toBeLessThanOrEqual(257);
+  expect(many.at(-1).step).toBe(10_000);
+});
+
 test.each([
   [0, 2.3, [0, 0.5, 1, 1.5, 2, 2.5]],
   [0, 0.3, [0, 0.1, 0.2, 0.3]],

@@ -1,6 +1,7 @@
 // Thins any number of steps to a few hundred points, and smooths them.
 import type { MetricName } from '../../runs/format.ts';
 import type { Metrics } from '../../runs/metrics.ts';
+import type { Series } from '../../runs/series.ts';
 
 const MOST_BUCKETS = 256;
 /** The smoothed curve remembers about this share of the run, and at least this many steps. */
@@ -42,7 +43,9 @@ const merge = (a: Bucket, b: Bucket): Bucket => ({
 export class Curve {
   #buckets: Bucket[] = [];
   #width = 1;
+  #taken = 0;
   lastStep = 0;
+  lastValue = NaN;
   firstNonFinite: number | undefined;
 
   add(step: number, value: number): void {
@@ -51,6 +54,8 @@ export class Curve {
     while (this.#buckets.length <= index) this.#buckets.push(emptyBucket());
     const bucket = this.#buckets[index];
     bucket.step = this.lastStep = step;
+    this.lastValue = value;
+    this.#taken++;
     if (Number.isFinite(value)) {
       bucket.min = Math.min(bucket.min, value);
       bucket.max = Math.max(bucket.max, value);
@@ -64,7 +69,9 @@ export class Curve {
 
   /** The smoothed value is an exponential average, divided by its total weight so that it does not start from 0. */
   points(): Point[] {
-    const decay = 1 - 1 / Math.max(LEAST_MEMORY, this.lastStep * MEMORY_SHARE);
+    // A value that is logged now and then, such as once an epoch, would lag far behind if it were averaged.
+    const least = Math.max(1, Math.min(LEAST_MEMORY, (LEAST_MEMORY * this.#taken) / this.lastStep));
+    const decay = 1 - 1 / Math.max(least, this.#taken * MEMORY_SHARE);
     let [average, weight] = [0, 0];
     return this.#buckets
       .filter(({ step }) => step > 0)
@@ -100,5 +107,16 @@ export function curveOf(metrics: Metrics, name: MetricName): Curve {
     if (reported) entry.curve.add(index + 1, column[index]);
   }
   entry.steps = metrics.steps;
+  return entry.curve;
+}
+
+const seriesCurves = new WeakMap<Series, { curve: Curve; length: number }>();
+
+/** The same for what is logged under one name. */
+export function curveOfSeries(series: Series): Curve {
+  const entry = seriesCurves.get(series) ?? { curve: new Curve(), length: 0 };
+  seriesCurves.set(series, entry);
+  for (; entry.length < series.length; entry.length++)
+    entry.curve.add(series.steps[entry.length], series.values[entry.length]);
   return entry.curve;
 }

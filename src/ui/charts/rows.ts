@@ -3,23 +3,44 @@ import type { Point } from './curve.ts';
 
 export interface Row extends Point {
   validation?: number;
+  /** Its training values lie on the line between two points, and were not measured. */
+  drawnOnly?: boolean;
 }
 
-/** A point takes the newest validation in its stretch of steps, and moves to that step. */
+const MOST_VALIDATIONS = 256;
+
+/** Each validation has a row at its own step. Of very many, some are left out, but never the newest. */
 export function overlay(points: Point[], validations: { step: number; value: number }[]): Row[] {
+  const rows = new Map<number, Row>(points.map((point) => [point.step, point]));
+  const finite = validations.filter(({ value }) => Number.isFinite(value));
+  const stride = Math.ceil(finite.length / MOST_VALIDATIONS);
   let next = 0;
-  return points.map((point) => {
-    let newest: (typeof validations)[number] | undefined;
-    for (; next < validations.length && validations[next].step <= point.step; next++) {
-      if (Number.isFinite(validations[next].value)) newest = validations[next];
-    }
-    return newest ? { ...point, step: newest.step, validation: newest.value } : point;
-  });
+  for (const [index, { step, value }] of finite.entries()) {
+    if (index % stride !== 0 && index < finite.length - 1) continue;
+    while (next < points.length && points[next].step < step) next++;
+    rows.set(step, { ...between(points[next - 1], points[next], step), step, validation: value });
+  }
+  return [...rows.values()].sort((a, b) => a.step - b.step);
+}
+
+/** The training curve where it passes `step`, so that a validation's row neither breaks nor bends it. */
+function between(before: Point | undefined, after: Point | undefined, step: number): Omit<Row, 'step'> {
+  if (after?.step === step) return after;
+  if (!before?.range || !after?.range)
+    return {
+      range: null,
+      smoothed: null,
+      nonFinite: before && after ? Math.min(before.nonFinite, after.nonFinite) : 0,
+    };
+  const share = (step - before.step) / (after.step - before.step);
+  const mix = (from: number, to: number): number => from * (1 - share) + to * share;
+  const range: Point['range'] = [mix(before.range[0], after.range[0]), mix(before.range[1], after.range[1])];
+  return { range, smoothed: mix(before.smoothed!, after.smoothed!), nonFinite: 0, drawnOnly: true };
 }
 
 /** Round values, 1, 2 or 5 times a power of ten apart, that reach from `low` to `high` or just past them. */
 export function ticksOver(low: number, high: number, leastGap = 0): number[] {
-  const rough = Math.max(high / 5 - low / 5 || Math.abs(high) / 5 || 0.2, leastGap, 1e-300);
+  const rough = Math.max(high / 5 - low / 5 || Math.abs(high) / 5 || 0.2, leastGap, Math.abs(high) * 1e-10, 1e-300);
   const power = 10 ** Math.floor(Math.log10(rough));
   const gap = power * ([1, 2, 5].find((factor) => factor * power >= rough * (1 - 1e-9)) ?? 10);
   const first = Math.floor(low / gap);

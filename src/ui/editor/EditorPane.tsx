@@ -72,7 +72,7 @@ export function EditorPane(): ReactNode {
           </button>
         )}
         {viewed && (
-          <button className="text-button" onClick={() => copyToDraft(viewed)}>
+          <button className="text-button" onClick={() => copyToDraft(useRuns.getState().open!)}>
             <Copy size={13} />
             Edit a copy
           </button>

@@ -1,5 +1,5 @@
 import { Check, X } from 'lucide-react';
-import { memo, type ReactNode } from 'react';
+import { memo, type CSSProperties, type ReactNode } from 'react';
 import type { Grid } from '../../runs/format.ts';
 import type { Prediction } from '../../worker/protocol.ts';
 import { Thumbnail } from '../Thumbnail.tsx';
@@ -8,30 +8,49 @@ import './predictions.css';
 
 const EMPTY_CELLS = 25;
 
-function Cell({ example, image, predicted, truth, confidence, correct }: Prediction): ReactNode {
+function Cell({ example, image, text, predictedImage, predicted, truth, confidence, correct }: Prediction): ReactNode {
   const sure = confidence === undefined ? '' : ` (${percent(confidence, 0)})`;
+  const facts = [text, predicted && `predicted ${predicted}${sure}`, truth && `truth ${truth}`].filter(Boolean);
   return (
     <li
       className="prediction"
       data-correct={correct}
-      title={`Example ${example}: predicted ${predicted}${sure}, truth ${truth}`}
+      title={[`Example ${example}`, facts.join(', ')].filter(Boolean).join(': ')}
     >
       <div className="prediction-top">
-        {image ? (
-          <Thumbnail picture={image} label={`Example ${example}`} />
-        ) : (
-          <span className="example">#{example}</span>
-        )}
+        {image && <Thumbnail picture={image} label={`Example ${example}`} />}
+        {text && <span className="prompt">{text}</span>}
+        {predictedImage && <Thumbnail picture={predictedImage} label={`Prediction for example ${example}`} />}
+        {!image && !text && !predictedImage && <span className="example">#{example}</span>}
         <div className="verdict">
           {correct === true && <Check role="img" aria-label="Right" />}
           {correct === false && <X role="img" aria-label="Wrong" />}
           {confidence !== undefined && <span>{percent(confidence, 0)}</span>}
         </div>
       </div>
-      <div className="predicted">{predicted}</div>
-      <div className="truth">{truth}</div>
+      {(predicted || (truth && !predictedImage)) && <div className="predicted">{predicted || '\u00a0'}</div>}
+      {truth && <div className="truth">{truth}</div>}
     </li>
   );
+}
+
+function Key({ items = [], split }: Partial<Grid>): ReactNode {
+  const paired = items.some(({ image, predictedImage }) => image && predictedImage);
+  const truthless = items.length > 0 && items.every(({ truth }) => !truth);
+  return (
+    <p className="key">
+      {split === 'train' ? 'Training' : 'Validation'} examples: {paired && 'input beside '}
+      <b>prediction</b>
+      {!paired && !truthless && ' above truth'}
+    </p>
+  );
+}
+
+/** Five columns hold 25 examples. A prompt, or two pictures, want wider cells. */
+function shapeOf(items: Prediction[]): CSSProperties {
+  const wide = items.some(({ text, image, predictedImage }) => text || (image && predictedImage));
+  const columns = Math.max(1, Math[wide ? 'round' : 'ceil'](Math.sqrt(items.length / (wide ? 1.6 : 1))));
+  return { '--columns': columns, '--rows': Math.max(1, Math.ceil(items.length / columns)) } as CSSProperties;
 }
 
 export const PredictionGrid = memo(function PredictionGrid({ grid }: { grid?: Grid }): ReactNode {
@@ -48,7 +67,7 @@ export const PredictionGrid = memo(function PredictionGrid({ grid }: { grid?: Gr
         )}
       </figcaption>
       {grid ? (
-        <ul>
+        <ul style={shapeOf(grid.items)}>
           {grid.items.map((item, index) => (
             <Cell key={index} {...item} />
           ))}
@@ -60,9 +79,7 @@ export const PredictionGrid = memo(function PredictionGrid({ grid }: { grid?: Gr
           ))}
         </ul>
       )}
-      <p className="key">
-        {grid?.split === 'train' ? 'Training' : 'Validation'} examples: <b>prediction</b> above truth
-      </p>
+      <Key {...grid} />
     </figure>
   );
 });

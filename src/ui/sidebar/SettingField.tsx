@@ -10,6 +10,7 @@ type Name = keyof Settings;
 export interface Field {
   name: Name;
   label: string;
+  help?: string;
   choices?: readonly string[];
 }
 
@@ -27,7 +28,7 @@ function override(name: Name, value: unknown, text = ''): void {
   editOverrides(overrides);
 }
 
-export function SettingField({ name, label, choices, own }: Field & { own: FileSettings[Name] }): ReactNode {
+export function SettingField({ name, label, help, choices, own }: Field & { own: FileSettings[Name] }): ReactNode {
   const overridden = useDrafts((state) => draftOverrides(state)[name]);
   const bad = useDrafts((state) => state.badSettings[name]);
   // `1e-3` stays as it is typed for as long as the field has the focus.
@@ -81,7 +82,7 @@ export function SettingField({ name, label, choices, own }: Field & { own: FileS
 
   const changed = overridden !== undefined || bad !== undefined;
   return (
-    <div className="setting" data-changed={changed}>
+    <div className="setting" data-changed={changed} title={help}>
       <label htmlFor={id}>{label}</label>
       {changed && (
         <button

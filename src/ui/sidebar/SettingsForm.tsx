@@ -9,6 +9,7 @@ const FIELDS: Field[] = [
   { name: 'batchSize', label: 'Batch size' },
   { name: 'lr', label: 'Learning rate' },
   { name: 'epochs', label: 'Epochs' },
+  { name: 'validateEvery', label: 'Validate every', help: 'Steps between validations. 0 validates after each epoch.' },
   { name: 'replicas', label: 'Replicas' },
   { name: 'seed', label: 'Seed' },
   { name: 'device', label: 'Device', choices: DEVICE_CHOICES },

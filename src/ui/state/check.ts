@@ -1,7 +1,9 @@
 // The replica check of the file in the editor. It has a worker of its own, and leaves the runs alone.
 import { create } from 'zustand';
+import { storageProblem } from '../../runs/database.ts';
 import { startRun, type RunHandle } from '../../worker/client.ts';
 import { isEnding, type Ending } from '../../worker/protocol.ts';
+import { attachedFiles, attachedTo } from './attachments.ts';
 import { draftOverrides, draftSource, setShowRunCode, useDrafts } from './drafts.ts';
 import { warn } from './notices.ts';
 
@@ -16,7 +18,7 @@ export const useCheck = create<{ check?: Check }>(() => ({}));
 
 let handle: RunHandle | undefined;
 
-export function checkDraft(): void {
+export async function checkDraft(): Promise<void> {
   const drafts = useDrafts.getState();
   const [bad] = Object.values(drafts.badSettings);
   if (bad) return warn('action', `Nothing was checked: ${bad.problem}`);
@@ -24,7 +26,13 @@ export function checkDraft(): void {
   setShowRunCode(false);
   const check: Check = { source: draftSource(drafts) };
   useCheck.setState({ check });
+  const attached = await attachedTo(drafts.file).catch((error: unknown) => {
+    warn('action', `Nothing was checked. ${storageProblem(error)}`);
+    dismissCheck();
+  });
+  if (!attached || useCheck.getState().check !== check) return;
   const request = {
+    ...attachedFiles(attached),
     source: check.source,
     overrides: draftOverrides(drafts),
     check: true,

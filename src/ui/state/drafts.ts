@@ -1,7 +1,8 @@
 // The hook files that the user can edit: each recipe, and each copy taken from a run.
 import { create } from 'zustand';
-import type { RunRecord } from '../../runs/format.ts';
+import type { History } from '../../runs/history.ts';
 import type { Settings } from '../../worker/protocol.ts';
+import { copyAttachments, detachAll } from './attachments.ts';
 import { lastOpened, loadDrafts, onDraftElsewhere, rememberOpened, storeDraft, type Draft } from './local-storage.ts';
 import { dismiss, warn } from './notices.ts';
 
@@ -77,16 +78,19 @@ export function editOverrides(overrides: Partial<Settings>): void {
 export function discardDraft(): void {
   const { file } = useDrafts.getState();
   const recipe = RECIPES.get(file);
-  if (recipe === undefined) saveDraft(file, undefined);
-  else editSource(recipe);
+  if (recipe !== undefined) return editSource(recipe);
+  saveDraft(file, undefined);
+  void detachAll(file);
 }
 
-/** Opens a run's code and settings as a new file, which leaves every other draft as it is. */
-export function copyToDraft({ file, number, source, overrides }: RunRecord): void {
+/** Opens a run's code, settings and attachments as a new file, which leaves every other draft as it is. */
+export function copyToDraft({ record, contents }: History): void {
+  const { file, number, source, overrides, attachments } = record;
   const stem = `${file.replace(/-run-\d+(-\d+)?$/, '')}-run-${number}`;
   let name = stem;
   for (let copy = 2; exists(name, useDrafts.getState().drafts); copy++) name = `${stem}-${copy}`;
   saveDraft(name, { source, overrides });
+  void copyAttachments(name, { attachments, contents });
   openFile(name);
 }
 

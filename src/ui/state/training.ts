@@ -1,6 +1,7 @@
 // The run that this page trains: it starts the worker, and hands the events to the recorder and the screen.
 import { create } from 'zustand';
 import { storageProblem } from '../../runs/database.ts';
+import { loadContents } from '../../runs/files.ts';
 import type { RunRecord } from '../../runs/format.ts';
 import { newHistory, type History } from '../../runs/history.ts';
 import { loadNewestCheckpoint, loadRun } from '../../runs/library.ts';
@@ -9,6 +10,7 @@ import { Recorder } from '../../runs/recorder.ts';
 import { startRun, type RunHandle } from '../../worker/client.ts';
 import { isEnding, type Command, type Phase, type RunRequest } from '../../worker/protocol.ts';
 import { runName } from '../wording.ts';
+import { attachedFiles, attachedTo } from './attachments.ts';
 import { dismissCheck } from './check.ts';
 import { draftOverrides, draftSource, setShowRunCode, useDrafts } from './drafts.ts';
 import { dismiss, warn } from './notices.ts';
@@ -41,8 +43,8 @@ function enter(phase: Active['phase']): void {
 }
 
 export function send(command: Command): void {
-  if (!handle) return;
-  handle.send(command);
+  if (!handle && (command !== 'stop' || useTraining.getState().active?.phase !== 'loading')) return;
+  handle?.send(command);
   if (command === 'stop') enter('stopping');
   if (command === 'pause') enter('pausing');
 }
@@ -62,6 +64,7 @@ async function train(
   request: Pick<RunRequest, 'overrides' | 'resumeFrom' | 'singleStep'>,
 ): Promise<void> {
   const { history } = recorder;
+  const files = attachedFiles({ attachments: history.record.attachments, contents: history.contents });
   let pace = new Pace();
   let drawings = 0;
   let drawTimer: ReturnType<typeof setTimeout> | undefined;
@@ -73,11 +76,13 @@ async function train(
     update({ record: { ...history.record }, stepsPerSecond: pace.stepsPerSecond });
   }
 
+  // Stop may have come while the attachments were read.
+  if (useTraining.getState().active?.phase === 'stopping') return;
   inMemory.set(history.record.id, recorder);
   show(history);
   await new Promise<void>((ended) => {
     handle = startRun(
-      { ...request, source: history.record.source, replicas: true, predictions: true, checkpoints: true },
+      { ...request, ...files, source: history.record.source, replicas: true, predictions: true, checkpoints: true },
       (events) => {
         recorder.take(events);
         if (events.some(({ type }) => type === 'step')) pace.note(history.record.step, performance.now());
@@ -125,10 +130,15 @@ export async function runDraft(singleStep: boolean): Promise<void> {
   const number = 1 + useRuns.getState().records.reduce((most, record) => Math.max(most, record.number), 0);
   const overrides = draftOverrides(drafts);
   const history = newHistory({ number, file: drafts.file, source: draftSource(drafts), overrides });
-  occupy(history.record, () => train(newRecorder(history), { overrides, singleStep }));
+  occupy(history.record, async () => {
+    const { attachments, contents } = await attachedTo(drafts.file);
+    if (attachments) history.record.attachments = attachments;
+    history.contents = contents;
+    await train(newRecorder(history), { overrides, singleStep });
+  });
 }
 
-/** Carries a run on from its newest checkpoint, with its own code and settings. */
+/** Carries a run on from its newest checkpoint, with its own code, settings and attachments. */
 export function resume(record: RunRecord, singleStep: boolean): void {
   occupy(record, async () => {
     // Another tab may have trained the run since this one opened it, so it is read again under the lock.
@@ -137,6 +147,7 @@ export function resume(record: RunRecord, singleStep: boolean): void {
     if (!history) throw new Error('It has been deleted.');
     const resumeFrom = history.checkpoint ?? (await loadNewestCheckpoint(record.id));
     if (!resumeFrom) throw new Error('It has no checkpoint.');
+    history.contents ??= await loadContents(history.record.attachments);
     const overrides = history.record.settings ?? history.record.overrides;
     await train(unsaved ?? newRecorder(history), { overrides, resumeFrom, singleStep });
   });

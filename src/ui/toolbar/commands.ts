@@ -1,6 +1,8 @@
 // What the user can tell the studio to do. A command's button and its shortcut both follow from its entry here.
 import { Pause, Play, Redo2, Square, StepForward, type LucideIcon } from 'lucide-react';
-import type { RunRecord } from '../../runs/format.ts';
+import { referencesIn } from '../../runs/files.ts';
+import type { Attachments, RunRecord } from '../../runs/format.ts';
+import { useAttachments } from '../state/attachments.ts';
 import { draftOverrides, draftSource, useDrafts } from '../state/drafts.ts';
 import { useRuns } from '../state/runs.ts';
 import { resume, runDraft, send, useTraining, type Active } from '../state/training.ts';
@@ -29,10 +31,12 @@ export function situation(): Situation {
   return { phase: useTraining.getState().active?.phase, resumable: resumable ? open.record : undefined };
 }
 
-function cameFromDraft({ source, overrides }: RunRecord): boolean {
+function cameFromDraft({ source, overrides, attachments }: RunRecord): boolean {
   const drafts = useDrafts.getState();
   const flat = (settings: object): string => JSON.stringify(Object.entries(settings).sort());
-  return source === draftSource(drafts) && flat(overrides) === flat(draftOverrides(drafts));
+  const hashes = (of?: Attachments): string => String(referencesIn(of).map(({ sha256 }) => sha256));
+  const sameFiles = hashes(attachments) === hashes(useAttachments.getState().byFile.get(drafts.file));
+  return sameFiles && source === draftSource(drafts) && flat(overrides) === flat(draftOverrides(drafts));
 }
 
 const atRest = ({ phase }: Situation): boolean => phase === undefined || phase === 'paused';

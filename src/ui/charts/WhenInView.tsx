@@ -1,0 +1,17 @@
+import { useEffect, useRef, useState, type ReactNode } from 'react';
+
+/** A chart takes some 15 ms to draw, and a run may have dozens. Those that are scrolled away are not drawn. */
+export function WhenInView({ children }: { children: ReactNode }): ReactNode {
+  const box = useRef<HTMLDivElement>(null);
+  const [inView, setInView] = useState(false);
+  useEffect(() => {
+    const observer = new IntersectionObserver((entries) => setInView(entries.at(-1)!.isIntersecting));
+    observer.observe(box.current!);
+    return () => observer.disconnect();
+  }, []);
+  return (
+    <div ref={box} className="plot-box">
+      {inView && children}
+    </div>
+  );
+}

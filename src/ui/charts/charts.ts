@@ -1,0 +1,69 @@
+// Which charts a run has: those of every run, and one for each name that its hooks log or validate.
+import type { MetricName, Validation } from '../../runs/format.ts';
+import type { History } from '../../runs/history.ts';
+import { MOST_NAMES } from '../../runs/logged.ts';
+import { curveOf, curveOfSeries, type Curve } from './curve.ts';
+
+export interface Chart {
+  key: string;
+  title: string;
+  /** Shown while there is nothing to draw. */
+  about: string;
+  curve?(history: History): Curve | undefined;
+  validated?(validation: Validation): number | null;
+  /** The values are shares from 0 to 1. */
+  share?: boolean;
+}
+
+const ofEveryStep = (metric: MetricName, chart: Omit<Chart, 'key' | 'curve'>): Chart => ({
+  ...chart,
+  key: metric,
+  curve: ({ metrics }) => curveOf(metrics, metric),
+});
+
+const LOSS = ofEveryStep('loss', {
+  title: 'Loss',
+  about: 'The loss of every step, and of each validation.',
+  validated: ({ loss }) => loss,
+});
+const GRADIENT_NORM = ofEveryStep('gradNorm', {
+  title: 'Gradient norm',
+  about: 'The global norm of the gradients, before clipping.',
+});
+const ACCURACY = ofEveryStep('accuracy', {
+  title: 'Accuracy',
+  about: 'The share of examples that a classifier gets right.',
+  validated: ({ accuracy }) => accuracy,
+  share: true,
+});
+
+const named = (name: string): Chart => ({
+  key: `logged ${name}`,
+  title: name,
+  about: 'None of its values is finite.',
+  curve({ logged }) {
+    const series = logged.series.get(name);
+    return series && curveOfSeries(series);
+  },
+  validated: ({ metrics = {} }) => (Object.hasOwn(metrics, name) ? metrics[name] : null),
+});
+
+export const byName = new Intl.Collator('en', { numeric: true }).compare;
+
+function lacksAccuracy({ metrics, validations }: History): boolean {
+  const validated = validations.some(({ accuracy }) => accuracy !== null);
+  return metrics.steps > 0 && curveOf(metrics, 'accuracy').lastStep === 0 && !validated;
+}
+
+/** `crowded` says that there may be more names than charts. */
+export function chartsOf(history?: History): { first: Chart[]; others: Chart[]; crowded: boolean } {
+  const names = new Set(history?.logged.series.keys());
+  for (const { metrics = {} } of history?.validations ?? []) {
+    for (const name of Object.keys(metrics)) if (names.size < MOST_NAMES) names.add(name);
+  }
+  return {
+    first: [LOSS, GRADIENT_NORM],
+    others: [...(history && lacksAccuracy(history) ? [] : [ACCURACY]), ...[...names].sort(byName).map(named)],
+    crowded: Math.max(names.size, history?.logged.plots.size ?? 0) >= MOST_NAMES,
+  };
+}
