@@ -152,6 +152,27 @@ export const CASES = {
     [[7, 5]],
     (x) => [x.gather([6, 0, 6, 3]), x.gather([4, 4, 1], 1), tf.unsortedSegmentSum(x, [0, 2, 2, 1, 0, 2, 0], 4)],
   ],
+  'gathers in a batch': [
+    [[2, 3, 4, 5]],
+    (x) => [
+      tf.gather(x, tf.tensor([3, 3, 0, 1, 2, 1], [2, 3], 'int32'), 2, 1),
+      tf.gather(x, tf.tensor([4, 0, 1, 1, 2, 3], [2, 3, 1], 'int32'), -1, 2),
+    ],
+  ],
+  'gathers from large tables': [
+    [[131, 8], [130, 3], [257]],
+    (wide, odd, rows) => {
+      const squares = (count, limit) => Array.from({ length: count }, (_, at) => (at * at + 5 * at) % limit);
+      const someOutside = squares(257, 139).map((id) => id - 3);
+      const integers = tf.unsortedSegmentSum(whole(rows, 99), someOutside, 129);
+      return [
+        wide.gather(squares(301, 131)),
+        odd.gather(squares(128, 130)),
+        integers,
+        tf.unsortedSegmentSum(rows, squares(257, 139), 139),
+      ];
+    },
+  ],
   matmul: [
     [
       [13, 7],

@@ -102,6 +102,15 @@ def gelu_slopes(x):
     return [torch.autograd.grad((y * x).sum(), x, create_graph=True)[0] for y in gelus(x)]
 
 
+def large_tables(wide, odd, rows):
+    def squares(count, limit):
+        return torch.tensor([(at * at + 5 * at) % limit for at in range(count)])
+
+    ids = squares(257, 139)
+    integers, floats = [x.new_zeros(139).index_add(0, ids, x) for x in (whole(rows, 99), rows)]
+    return [wide[squares(301, 131)], odd[squares(128, 130)], integers[3:132], floats]
+
+
 def by_coordinates(x, rows):
     places = (torch.tensor([1, 2, 1]), torch.tensor([0, 2, 0]))
     return [x[[2, 0, 2], [1, 3, 1]], torch.zeros_like(x).index_put(places, rows, accumulate=True)]
@@ -150,6 +159,10 @@ CASES = {
     'pads and tiles': ([(3, 5)], lambda x: [F.pad(x, (0, 3, 1, 2), value=7), x.repeat(2, 3), x.unsqueeze(1)]),
     'gathers': ([(7, 5)], lambda x: [
         x[[6, 0, 6, 3]], x[:, [4, 4, 1]], x.new_zeros(4, 5).index_add(0, torch.tensor([0, 2, 2, 1, 0, 2, 0]), x)]),
+    'gathers in a batch': ([(2, 3, 4, 5)], lambda x: [
+        torch.stack([x[0][:, [3, 3, 0]], x[1][:, [1, 2, 1]]]),
+        x.take_along_dim(torch.tensor([4, 0, 1, 1, 2, 3]).reshape(2, 3, 1, 1), 3)]),
+    'gathers from large tables': ([(131, 8), (130, 3), (257,)], large_tables),
     'matmul': ([(13, 7), (7, 10)], lambda a, b: (a @ b + b[:1]).relu()),
     'matmul of transposes': ([(7, 9), (6, 7)], lambda a, b: a.T @ b.T),
     'matmul of few columns': ([(1, 5), (5, 3), (3, 1)], lambda a, b, c: a @ b @ c),

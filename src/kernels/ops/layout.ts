@@ -115,16 +115,6 @@ function splitOf(x: Spec, attrs: Attrs): { begin: number[]; shape: number[] }[] 
   });
 }
 
-function gatherOf({ x, indices }: Record<string, Spec>, attrs: Attrs) {
-  const axis = axisIn(x.shape.length, attrs.axis);
-  return backend_util.segment_util.collectGatherOpShapeInfo(
-    x as never,
-    indices as never,
-    axis,
-    Number(attrs.batchDims),
-  );
-}
-
 const sameElements: Op['lower'] = (inputs, { shape }) => reshaped(Object.values(inputs)[0], shape);
 
 export const LAYOUT_OPS: Record<string, Op> = {
@@ -188,19 +178,6 @@ export const LAYOUT_OPS: Record<string, Op> = {
       return view(x, shape, 'once', (at) =>
         at.map((c, axis) => (axes.includes(axis) ? c.neg().add(shape[axis] - 1) : c)),
       );
-    },
-  },
-  GatherV2: {
-    infer: (inputs, attrs) => ({ dtype: inputs.x.dtype, shape: gatherOf(inputs, attrs).outputShape }),
-    lower({ x, indices }, node) {
-      const { batchSize, outerSize, dimSize, sliceSize } = gatherOf({ x, indices }, node.attrs);
-      const picks = indices.term.size / batchSize;
-      const inputs = [x, indices].map((input): [Tensor, Access] => [input, 'many']);
-      return mapped(node, inputs, (k, index, [read, readIndex]) => {
-        const [batch, outer, pick, inner] = unravel(index, [batchSize, outerSize, picks, sliceSize]);
-        const chosen = readIndex(batch.mul(picks).add(pick)).clamp(0, dimSize - 1);
-        return read(ravel(k, [batch, outer, chosen, inner], [batchSize, outerSize, dimSize, sliceSize]));
-      });
     },
   },
 };

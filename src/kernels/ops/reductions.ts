@@ -178,26 +178,4 @@ export const REDUCTION_OPS: Record<string, Op> = {
       );
     },
   },
-  UnsortedSegmentSum: {
-    infer: ({ x }, { numSegments }) => ({ dtype: x.dtype, shape: [numSegments as number, ...x.shape.slice(1)] }),
-    lower({ x, segmentIds }, node) {
-      const [rows, width] = [x.shape[0], sizeOf(x.shape.slice(1))];
-      return mapped(
-        node,
-        [
-          [x, 'many'],
-          [segmentIds, 'many'],
-        ],
-        (k, index, [read, readId]) => {
-          const total = k.variable(k.constant(SCALAR_OF[x.dtype], 0), index.lanes);
-          k.loop(0, rows, (row) => {
-            const belongs = readId(row).eq(index.over(width));
-            total.set(total.get().add(belongs.select(read(row.mul(width).add(index.modulo(width))), 0)));
-          });
-          return total.get();
-        },
-        { cost: 'loop', work: rows },
-      );
-    },
-  },
 };
