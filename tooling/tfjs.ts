@@ -28,7 +28,29 @@ const ENTRY = `
   };
 `;
 
-const PATCHES: [file: string, find: string, replacement: string][] = [
+type Patch = [file: string, find: string, replacement: string];
+
+/** Lets a function that is no op be replaced as one. */
+const overridable = (name: string, exported = 'export '): Patch => [
+  `tfjs-core/dist/ops/${name}.js`,
+  `${exported}function ${name}(shape`,
+  `import { opOverrides } from './operation';
+   ${exported}function ${name}(...args) {
+     return opOverrides.has('${name}') ? opOverrides.get('${name}')(stock, ...args) : stock(...args);
+   }
+   function stock(shape`,
+];
+
+/** Makes a layer's regularisers include those of the layers that it holds. */
+const countingInner = (file: string, declaration: string, inner: string): Patch => [
+  `tfjs-layers/dist/layers/${file}.js`,
+  `class ${declaration} {`,
+  `$& calculateLosses() { return [...this._losses.map((loss) => loss()), ...${inner}.flatMap((each) => each.calculateLosses())]; }`,
+];
+
+const DEPTHWISE = 'tfjs-layers/dist/layers/convolutional_depthwise.js';
+
+const PATCHES: Patch[] = [
   // Exports are read-only and ops import one another directly, so an op can only be replaced from inside.
   ['tfjs-core/dist/ops/operation.js', 'export function op(f) {', 'export const opOverrides = new Map();\n$&'],
   ['tfjs-core/dist/ops/operation.js', 'opName = opName + OP_SCOPE_SUFFIX;', 'const name = opName;\n$&'],
@@ -37,6 +59,8 @@ const PATCHES: [file: string, find: string, replacement: string][] = [
     'const result = fn(...args);',
     'const result = opOverrides.has(name) ? opOverrides.get(name)(fn, ...args) : fn(...args);',
   ],
+  ...['zeros', 'ones', 'buffer'].map((name) => overridable(name)),
+  overridable('fill', ''),
   ['tfjs-layers/dist/backend/state.js', 'const _uidPrefixes = {};', '$&\nexport const uidPrefixes = _uidPrefixes;'],
   ['tfjs-layers/dist/common.js', 'const nameMap = new Map();', 'export $&'],
   // A layer remembers the line that made it.
@@ -49,6 +73,23 @@ const PATCHES: [file: string, find: string, replacement: string][] = [
     'return [this.height, this.width, numChannels];',
     'return [...inputShape.slice(0, -3), this.height, this.width, inputShape.at(-1)];',
   ],
+  // The depthwise layer takes a dilation and ignores it.
+  [DEPTHWISE, 'this.dataFormat, null);', 'this.dataFormat, this.dilationRate);'],
+  ...[0, 1].map((axis): Patch => [DEPTHWISE, `this.padding, this.strides[${axis}]`, `$&, this.dilationRate[${axis}]`]),
+  countingInner('recurrent', 'RNN extends Layer', '[this.cell]'),
+  countingInner('recurrent', 'StackedRNNCells extends RNNCell', 'this.cells'),
+  countingInner('wrappers', 'Wrapper extends Layer', '[this.layer]'),
+  countingInner('wrappers', 'Bidirectional extends Wrapper', '[this.forwardLayer, this.backwardLayer]'),
+  // Freezing a model freezes its layers, as in Keras, and so a batch norm in it keeps its averages.
+  [
+    'tfjs-layers/dist/engine/container.js',
+    'set trainable(trainable) {',
+    '$& for (const layer of this.layers) layer.trainable = trainable;',
+  ],
+  // Building a sequential model must not thaw the layers that are frozen.
+  ['tfjs-layers/dist/models.js', 'this.model.trainable = this.trainable;', 'if (!this.trainable) $&'],
+  // 0 is a seed like any other.
+  ['tfjs-core/dist/ops/rand_util.js', 'seed ? seed : Math.random()', 'seed ?? Math.random()'],
   // A run seeds Math.random, but cannot seed the clock.
   ['tfjs-data/dist/dataset.js', 'tf.util.now().toString()', 'Math.random().toString()'],
   ['tfjs-data/dist/iterators/lazy_iterator.js', 'tf.util.now().toString()', 'Math.random().toString()'],

@@ -1,4 +1,5 @@
 // The one address space of a compiled device: the variables, each program's own block, and scratch that all share.
+import { shortfall } from '../graph/capacity.ts';
 import { aligned, Allocator } from '../graph/memory.ts';
 import type { DType, Values } from '../graph/node.ts';
 import type { Plan, PlanItem, Slot } from '../kernels/plan.ts';
@@ -20,7 +21,7 @@ export const valuesOf = ({ buffer, byteOffset, length }: Int32Array, dtype: DTyp
 export class Arena {
   private readonly allocator = new Allocator();
   private readonly variables = new Map<string, Span>();
-  private readonly most: number;
+  readonly most: number;
   private readonly reserve: (words: number) => void;
   scratch = { address: 0, size: 0 };
 
@@ -34,11 +35,8 @@ export class Arena {
     const address = this.allocator.allocate(size);
     const end = address + aligned(size);
     if (end > this.most) {
-      const bytes = (words: number): string => (4 * words).toLocaleString('en');
-      throw new Error(
-        `This model and batch need ${bytes(end)} bytes, but the device has ${bytes(this.most)}. ` +
-          'Use a smaller batch or a smaller model.',
-      );
+      const bytes = shortfall(4 * end, 4 * this.most);
+      throw new Error(`This model and batch need ${bytes}. Use a smaller batch or a smaller model.`);
     }
     this.reserve(end);
     return address;

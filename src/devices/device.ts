@@ -24,6 +24,8 @@ export interface Device {
   name: 'webgpu' | 'cpu' | 'reference';
   /** The adapter or the thread count, in a few words. */
   detail: string;
+  /** The bytes that variables, feeds and intermediate values may take together. */
+  capacity: number;
   /** Sets a variable. Every variable that a graph names must have been set before the graph is compiled. */
   write(name: string, values: Values, dtype: DType): void;
   read(names: string[]): Promise<Values[]>;

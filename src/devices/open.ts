@@ -1,4 +1,6 @@
 // Chooses and opens the device of a run.
+import { setCapacity } from '../graph/capacity.ts';
+import '../graph/initial-values.ts';
 import { CpuDevice } from './cpu/device.ts';
 import type { Device } from './device.ts';
 import { openReference } from './reference/device.ts';
@@ -12,7 +14,14 @@ function openCpu(): Device {
   return new CpuDevice(threads);
 }
 
-export async function openDevice(choice: Device['name'] | 'auto'): Promise<{ device: Device; reason?: string }> {
+type Choice = Device['name'] | 'auto';
+
+interface Opened {
+  device: Device;
+  reason?: string;
+}
+
+async function choose(choice: Choice): Promise<Opened> {
   if (choice === 'reference') return { device: openReference() };
   if (choice === 'cpu') return { device: openCpu() };
   const adapter = await globalThis.navigator?.gpu?.requestAdapter({ powerPreference: 'high-performance' });
@@ -26,4 +35,11 @@ export async function openDevice(choice: Device['name'] | 'auto'): Promise<{ dev
     return { device: openCpu(), reason: 'WebGPU has only a software adapter here, and cpu is faster than that.' };
   }
   return { device: await openWebGpu(adapter), reason: 'WebGPU has a hardware adapter here.' };
+}
+
+/** From here on, a variable that the device has no room for is refused where it is made. */
+export async function openDevice(choice: Choice): Promise<Opened> {
+  const opened = await choose(choice);
+  setCapacity(opened.device.capacity);
+  return opened;
 }

@@ -1,14 +1,37 @@
+// Stands in for TensorFlow.js ops, also where a layer calls them.
 import { internals } from 'tfjs-internals';
 import { activeTracer } from './trace.ts';
 import type { Tracer } from './tracer.ts';
 
-/** While a trace is on, `traced` stands in for a TensorFlow.js op, also where a layer calls it. */
-export function overrideInTraces<Op extends (...args: never[]) => unknown>(
+type AnyOp = (...args: never[]) => unknown;
+
+/** Gives the calls that `applies` to over to `standIn`, and the others to whatever took them so far. */
+function override<Op extends AnyOp>(
+  name: string,
+  applies: () => boolean,
+  standIn: (stock: Op, ...args: Parameters<Op>) => unknown,
+): void {
+  const earlier = internals.opOverrides.get(name);
+  internals.opOverrides.set(name, (stock: Op, ...args: never[]) => {
+    if (applies()) return standIn(stock, ...(args as Parameters<Op>));
+    return earlier ? earlier(stock as never, ...args) : stock(...args);
+  });
+}
+
+export function overrideInTraces<Op extends AnyOp>(
   name: string,
   traced: (context: { tracer: Tracer; stock: Op }, ...args: Parameters<Op>) => unknown,
 ): void {
-  internals.opOverrides.set(name, (stock: Op, ...args: never[]) => {
-    const tracer = activeTracer();
-    return tracer ? traced({ tracer, stock }, ...(args as Parameters<Op>)) : stock(...args);
-  });
+  override<Op>(
+    name,
+    () => activeTracer() !== undefined,
+    (stock, ...args) => traced({ tracer: activeTracer()!, stock }, ...args),
+  );
+}
+
+export function overrideOutsideTraces<Op extends AnyOp>(
+  name: string,
+  eager: (stock: Op, ...args: Parameters<Op>) => unknown,
+): void {
+  override(name, () => activeTracer() === undefined, eager);
 }

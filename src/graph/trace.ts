@@ -1,5 +1,6 @@
 // Puts a tracer under TensorFlow.js: as the backend for kernels, and around what runs no kernel.
 import * as tf from '@tensorflow/tfjs';
+import { checkRoomForVariable } from './capacity.ts';
 import { mapValues } from './evaluate.ts';
 import { describeSpec } from './nest.ts';
 import { asValues, type OpRules, type Values } from './node.ts';
@@ -126,6 +127,7 @@ function interceptEngine(tracer: Tracer, fail: (error: Error) => void): () => vo
       return (results.length === 1 && !LISTS.has(name) ? results[0] : results) as T;
     },
     makeVariable(initial, ...rest) {
+      checkRoomForVariable(initial.shape);
       const values = tracer.valuesOf(tracer.nodeOf(initial), tracer.initialFeeds);
       if (!values) throw new Error('A variable cannot start from a traced value. Create it in createModel.');
       const undo = replace(inner, eager);

@@ -41,6 +41,7 @@ function tasksOf(stages: KernelItem[][], plan: Plan, tableOf: (row: Slot[]) => n
 export class CpuDevice implements Device {
   readonly name = 'cpu';
   readonly detail: string;
+  readonly capacity = 4 * MOST_PAGES * PAGE_WORDS;
   private readonly memory: WebAssembly.Memory;
   private readonly shared: boolean;
   private readonly arena: Arena;
@@ -53,7 +54,7 @@ export class CpuDevice implements Device {
     this.memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: this.shared });
     this.words = new Int32Array(this.memory.buffer);
     this.pool = new Pool(this.memory, threads);
-    this.arena = new Arena(MOST_PAGES * PAGE_WORDS, (words) => {
+    this.arena = new Arena(this.capacity / 4, (words) => {
       if (words <= this.words.length) return;
       this.memory.grow(Math.ceil((words - this.words.length) / PAGE_WORDS));
       this.words = new Int32Array(this.memory.buffer);

@@ -1,4 +1,5 @@
 // Runs the unfused graph op by op on plain kernels. It shares no kernel with the other devices, and is their oracle.
+import { MOST_BYTES } from '../../graph/capacity.ts';
 import { evaluate } from '../../graph/evaluate.ts';
 import { nameOf, type Node, type Values } from '../../graph/node.ts';
 import { OPS } from '../../kernels/ops/registry.ts';
@@ -9,6 +10,7 @@ export function openReference(): Device {
   return {
     name: 'reference',
     detail: 'op by op',
+    capacity: MOST_BYTES,
     write: (name, values) => void variables.set(name, values.slice()),
     read: async (names) => names.map((name) => variables.get(name)!.slice()),
     dispose: () => variables.clear(),

@@ -16,6 +16,9 @@ export const HARDWARE: Target = { accumulators: 4, vectorLoadCost: 1, unroll: 4 
 /** The largest alignment that WebGPU may ask of a binding's offset, in words. */
 const TABLE_ALIGNMENT = 64;
 
+/** A device has only the features that it was asked for, and the stock backend asks for neither of these. */
+const WANTED_FEATURES: GPUFeatureName[] = ['subgroups', 'shader-f16'];
+
 export const isSoftware = ({ info }: GPUAdapter): boolean =>
   info.isFallbackAdapter || info.architecture === 'swiftshader';
 
@@ -24,9 +27,10 @@ export async function openWebGpu(
   target = isSoftware(adapter) ? SOFTWARE : HARDWARE,
 ): Promise<Device> {
   const { maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
+  const requiredFeatures = WANTED_FEATURES.filter((feature) => adapter.features.has(feature));
   return new WebGpuDevice(
     adapter,
-    await adapter.requestDevice({ requiredLimits: { maxStorageBufferBindingSize, maxBufferSize } }),
+    await adapter.requestDevice({ requiredFeatures, requiredLimits: { maxStorageBufferBindingSize, maxBufferSize } }),
     target,
   );
 }
@@ -34,6 +38,7 @@ export async function openWebGpu(
 class WebGpuDevice implements Device {
   readonly name = 'webgpu';
   readonly detail: string;
+  readonly capacity: number;
   private readonly gpu: GPUDevice;
   private readonly target: Target;
   private readonly memory: GpuMemory;
@@ -50,6 +55,7 @@ class WebGpuDevice implements Device {
     this.target = target;
     this.gpu = gpu;
     this.memory = new GpuMemory(gpu);
+    this.capacity = 4 * this.memory.arena.most;
     this.fallback = new GpuFallback(gpu, adapter.info, this.memory);
     const types = ['storage', 'read-only-storage'] as const;
     this.layout = gpu.createBindGroupLayout({

@@ -1,4 +1,5 @@
 // The one storage buffer that holds all tensors, and the ways in and out of it.
+import { MOST_BYTES } from '../../graph/capacity.ts';
 import type { Values } from '../../graph/node.ts';
 import { Arena, valuesOf, wordsOf, type Span } from '../arena.ts';
 
@@ -16,7 +17,7 @@ export class GpuMemory {
     this.gpu = gpu;
     this.buffer = this.create(1 << 20);
     // Kernels index words with signed 32-bit integers.
-    const most = Math.min(gpu.limits.maxStorageBufferBindingSize, gpu.limits.maxBufferSize, 2 ** 32);
+    const most = Math.min(gpu.limits.maxStorageBufferBindingSize, gpu.limits.maxBufferSize, MOST_BYTES);
     this.arena = new Arena(Math.floor(most / 64) * 16, (words) => {
       if (4 * words > this.buffer.size) this.grow(Math.min(Math.floor(most / 4), Math.ceil(words * 1.25)) * 4);
     });
