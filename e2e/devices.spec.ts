@@ -58,3 +58,23 @@ test('a tensor beyond 65,535 workgroups is computed to its end', async ({ page }
 test('a lost GPU device is an error, not zeros', async ({ page }) => {
   expect(await inWorker(page, 'afterLoss')).toMatch(/The GPU device was lost/);
 });
+
+test('a validation error of WebGPU is an error, not zeros', async ({ page }) => {
+  expect(await inWorker(page, 'afterInvalidStep')).toEqual([8 ** 3, expect.stringMatching(/^WebGPU reports an error/)]);
+});
+
+test('addN and concat take more inputs than a shader has storage buffers', async ({ page }) => {
+  expect(await inWorker(page, 'manyInputs', 20)).toEqual([]);
+});
+
+test('no step after the first makes a GPU buffer', async ({ page }) => {
+  const counts = await inWorker(page, 'buffersMade', 20);
+  expect(counts[0]).toBeGreaterThan(0);
+  expect(counts).toEqual(Array(20).fill(counts[0]));
+});
+
+test("the stock backend shares a GPU device that has the adapter's subgroups and shader-f16", async ({ page }) => {
+  const { offered, opened } = await inWorker(page, 'features');
+  test.skip(offered.length === 0, 'This adapter has neither.');
+  expect(opened).toEqual(offered);
+});

@@ -12,6 +12,19 @@ import { OPS } from '../src/kernels/ops/registry.ts';
 
 const open = async (name) => (await openDevice(name)).device;
 
+/** The GPU device of the stock backend, which is the one that `open` has opened. */
+const sharedGpu = () => tf.findBackend('webgpu').device;
+
+/** Gives a step that sums the square of a matrix of ones, which is size³. */
+async function compileSum(device, size) {
+  const graph = trace(OPS, (tracer) => {
+    const x = tracer.feed('x', { shape: [size, size], dtype: 'float32' });
+    return buildGraph([tracer.nodeOf(x.matMul(x).sum())]);
+  });
+  const program = await device.compile(graph);
+  return async () => (await program.run({ x: new Float32Array(size * size).fill(1) }, graph.constants))[0][0];
+}
+
 const CHECKS = {
   async compare(name) {
     const forHardware = name.includes('hardware');
@@ -72,6 +85,44 @@ const CHECKS = {
     });
     await (await device.compile(graph)).run({}, graph.constants);
     return (await device.read(['large']))[0].at(-1);
+  },
+
+  /** Each input is a buffer of its own to the stock backend, which may bind 8. */
+  async manyInputs(count) {
+    const body = (...inputs) => [tf.addN(inputs), tf.concat(inputs, 1)];
+    return disagreements(await open('webgpu'), [Array(count).fill([3, 5]), body]);
+  },
+
+  /** How many buffers the device has made, after each of some steps. */
+  async buffersMade(steps) {
+    const device = await open('webgpu');
+    const gpu = sharedGpu();
+    const { createBuffer } = gpu;
+    let made = 0;
+    gpu.createBuffer = (descriptor) => (made++, createBuffer.call(gpu, descriptor));
+    const run = await compileSum(device, 64);
+    const counts = [];
+    while (counts.length < steps) counts.push((await run(), made));
+    return counts;
+  },
+
+  /** The first step is sound. In the second, the kernels are launched with more workgroups than WebGPU allows. */
+  async afterInvalidStep() {
+    const run = await compileSum(await open('webgpu'), 8);
+    const sound = await run();
+    const { prototype } = GPUComputePassEncoder;
+    const { dispatchWorkgroups } = prototype;
+    prototype.dispatchWorkgroups = function () {
+      dispatchWorkgroups.call(this, sharedGpu().limits.maxComputeWorkgroupsPerDimension + 1);
+    };
+    return [sound, await run().catch((error) => error.message)];
+  },
+
+  async features() {
+    const { features } = await navigator.gpu.requestAdapter();
+    await open('webgpu');
+    const among = (set) => ['subgroups', 'shader-f16'].filter((feature) => set.has(feature));
+    return { offered: among(features), opened: among(sharedGpu().features) };
   },
 
   async afterLoss() {

@@ -8,6 +8,7 @@ import { hookFile } from './tiny.testing.ts';
 const [VECTOR, SEQUENCE, IMAGE, VOLUME] = [[5], [3, 2], [5, 4, 2], [3, 4, 4, 2]];
 const on = (shape, options, ...names) => names.map((name) => [name, shape, `tf.layers.${name}(${options}).apply(x)`]);
 const cell = (name, options, shape) => [name, shape, `tf.layers.rnn({ cell: tf.layers.${name}(${options}) }).apply(x)`];
+const DILATED = '{ filters: 3, kernelSize: 2, dilationRate: 2 }';
 const WINDOW = '{ filters: 3, kernelSize: 2 }';
 
 /** The layer's name, the shape of an example, and code that applies the layer to `x`. */
@@ -27,6 +28,8 @@ const LAYERS = [
   ),
   ...on(VECTOR, "{ activation: 'gelu' }", 'activation'),
   ...on(VECTOR, '{ units: 3 }', 'dense'),
+  ...on(VECTOR, "{ units: 3, activation: 'gelu_new' }", 'dense'),
+  ...on(VECTOR, '{ scale: false, center: false }', 'batchNormalization'),
   ...on(VECTOR, '{ rate: 0.3 }', 'dropout', 'gaussianDropout', 'alphaDropout'),
   ...on(VECTOR, '{ stddev: 0.3 }', 'gaussianNoise'),
   ...on(VECTOR, '{ n: 2 }', 'repeatVector'),
@@ -34,6 +37,7 @@ const LAYERS = [
   ...on(SEQUENCE, '{}', 'flatten', 'globalAveragePooling1d', 'globalMaxPooling1d', 'globalMaxPool1d'),
   ...on(SEQUENCE, '{ poolSize: 2 }', 'averagePooling1d', 'avgPool1d', 'avgPooling1d', 'maxPooling1d', 'maxPool1d'),
   ...on(SEQUENCE, WINDOW, 'conv1d'),
+  ...on(SEQUENCE, DILATED, 'conv1d'),
   ...on(SEQUENCE, '{ units: 3, dropout: 0.2, recurrentDropout: 0.2 }', 'simpleRNN', 'gru', 'lstm'),
   ...['simpleRNNCell', 'gruCell', 'lstmCell'].map((name) => cell(name, '{ units: 3 }', SEQUENCE)),
   cell('stackedRNNCells', '{ cells: [tf.layers.gruCell({ units: 3 }), tf.layers.lstmCell({ units: 2 })] }', SEQUENCE),
@@ -44,7 +48,8 @@ const LAYERS = [
   ...on(SEQUENCE, '{ dims: [2, 1] }', 'permute'),
   ...on(SEQUENCE, '{ targetShape: [2, 3] }', 'reshape'),
   ...on(IMAGE, WINDOW, 'conv2dTranspose', 'separableConv2d'),
-  ...on(IMAGE, '{ filters: 3, kernelSize: 2, dilationRate: 2 }', 'conv2d'),
+  ...on(IMAGE, DILATED, 'conv2d', 'separableConv2d'),
+  ...on(IMAGE, '{ kernelSize: 2, dilationRate: 2 }', 'depthwiseConv2d'),
   ...on(IMAGE, '{ kernelSize: 2, depthMultiplier: 2 }', 'depthwiseConv2d'),
   ...on(
     IMAGE,
