@@ -87,9 +87,10 @@ export class Checkpoints {
   }
 
   static async open(run: Run, wanted: boolean, resumeFrom?: Checkpoint): Promise<Checkpoints> {
-    if (resumeFrom) restore(run, resumeFrom);
-    else run.scheduleLr(1);
-    await run.variables.push();
+    if (resumeFrom) {
+      restore(run, resumeFrom);
+      await run.variables.push();
+    } else run.scheduleLr(1);
     return new Checkpoints(run, await askPolicy(run), wanted, resumeFrom?.graph);
   }
 

@@ -192,7 +192,12 @@ export interface Hooks<D = Dataset, M extends Model = Model> extends Callback<M>
   createLoss(context: object): (input: LossInput) => tf.Tensor;
 
   /** By default Nadam with epsilon 1e-3. */
-  createOpt?(context: { lr: number; model: M }): Optimizer | DistributedOptimizer | tf.Optimizer;
+  createOpt?(context: {
+    lr: number;
+    model: M;
+    dataset: D;
+    settings: Settings;
+  }): Optimizer | DistributedOptimizer | tf.Optimizer;
 
   /** Gives named lists of replicas, for the collectives. The group `all` always exists. */
   createGroups?(context: { replicas: number }): Record<string, number[]>;

@@ -89,7 +89,7 @@ export async function setUp(
     throw new Error(`Expected a function such as ([logits, labels]) => loss, but got ${describeValue(made)}.`);
   });
   const optimizer = await control.call({ hook: 'createOpt' }, async () => {
-    const made = await hooks.createOpt({ lr: settings.lr, model });
+    const made = await hooks.createOpt({ lr: settings.lr, model, dataset, settings: { ...settings } });
     if (!(made instanceof DistributedOptimizer)) return asOptimizer(made);
     // The loop reduces before `updatePre`, so that is where this optimizer's way of reducing goes.
     hooks.reduceGradients = given.reduceGradients ?? (({ gradients, replica }) => made.reduce(gradients, replica));

@@ -130,14 +130,17 @@ export default defineHooks({
       losses.sparseCrossEntropy(labels, logits);
   },
 
-  createOpt: ({ lr }) =>
-    optimizers.adamW({
+  createOpt({ lr, dataset, settings: { epochs, batchSize } }) {
+    const steps =
+      epochs * Math.ceil(dataset.train.size / batchSize);
+    return optimizers.adamW({
       lr: schedules.warmUp({
         steps: 100,
-        then: schedules.cosine({ lr, steps: 900 }),
+        then: schedules.cosine({ lr, steps }),
       }),
       beta2: 0.99,
-    }),
+    });
+  },
 
   // A sum is right only if all of its digits are.
   metrics: ({ output, batch }) => ({
