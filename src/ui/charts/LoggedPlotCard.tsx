@@ -69,7 +69,7 @@ export const LoggedPlotCard = memo(function LoggedPlotCard({ logged }: { logged:
           <p className="key">{axes}</p>
           {drawing.mark && (
             <p className="key series mark">
-              {drawing.mark.label} <b>{measure(drawing.xAt(drawing.mark.x), 3)}</b>
+              <b>{drawing.mark.label || measure(drawing.xAt(drawing.mark.x), 3)}</b>
             </p>
           )}
         </>
