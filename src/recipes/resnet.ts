@@ -41,12 +41,8 @@ function block(x: Maps, filters: number, strides: number) {
   return through(sum as Maps, tf.layers.reLU());
 }
 
-// The schedule spans these steps, so change the length here.
-const [batchSize, epochs] = [64, 7];
-const steps = epochs * Math.ceil(60_000 / batchSize);
-
 export default defineHooks({
-  settings: { batchSize, epochs, lr: 5e-3, replicas: 2 },
+  settings: { batchSize: 64, lr: 5e-3, epochs: 7, replicas: 2 },
 
   createDataset: () => datasets.fashionMnist(),
 
@@ -85,6 +81,11 @@ export default defineHooks({
   },
 
   // The rate rises, and is nearly 0 at the last step.
-  createOpt: ({ lr }) =>
-    optimizers.adam({ lr: schedules.oneCycle({ lr, steps }) }),
+  createOpt({ lr, dataset, settings: { batchSize, epochs } }) {
+    const batches = Math.ceil(dataset.train.size / batchSize);
+    const steps = epochs * batches;
+    return optimizers.adam({
+      lr: schedules.oneCycle({ lr, steps }),
+    });
+  },
 });
