@@ -1,13 +1,9 @@
 import * as tf from '@tensorflow/tfjs';
 import { internals } from 'tfjs-internals';
-import { expect, onTestFinished, test } from 'vitest';
-import { OPS } from '../kernels/ops/registry.ts';
-import { sgd } from '../loop/optimizers/keras.ts';
-import { resetEngine, seedRandom } from '../loop/setup.ts';
+import { expect, test } from 'vitest';
+import { seedRandom } from '../loop/setup.ts';
 import { hookFile } from '../loop/tiny.testing.ts';
 import { runHookFile } from '../worker/session.testing.ts';
-import { MOST_BYTES, setCapacity } from './capacity.ts';
-import { trace } from './trace.ts';
 
 const sequential = (...layers) => `() => tf.sequential({ layers: [\n${layers.join(',\n')}] })`;
 const dense = (size, more = '') =>
@@ -43,12 +39,8 @@ test.each([
 });
 
 test("the optimizer's slots count", async () => {
-  await resetEngine();
-  setCapacity(1000);
-  onTestFinished(() => setCapacity(MOST_BYTES));
-  const w = tf.variable(tf.ones([150]), true, 'w');
-  const update = () => sgd({ lr: 1, momentum: 0.5 }).applyGradients({ w: tf.ones(w.shape) });
-  expect(() => trace(OPS, update)).toThrow(/its optimizer need 1,2\d\d bytes, but the device has 1,000/);
+  const createModel = '() => { const w = tf.variable(tf.randomNormal([6e8])); return (x) => x.mul(w.sum()); }';
+  expect(await refusal({ createModel })).toMatch(/the model and its optimizer need 4,800,000,\d+ bytes/);
 });
 
 test('activations that are too large are refused, though their gradient is traced as a tensor of ones', async () => {
