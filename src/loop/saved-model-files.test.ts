@@ -53,6 +53,7 @@ test.each([
   [{ 'model.json': '{"modelTopology":{}}' }, /^model.json: It has layers but no weights/],
   [{ 'model.json': json(['a.bin'], [null]) }, /^model.json: Its weightsManifest is not a list/],
   [{ 'model.json': json([], [{ name: 'w', shape: [], dtype: 'string' }]) }, /weight w has the type string/],
+  [{ 'model.json': Buffer.from('{"é":1}', 'latin1') }, /^model.json: .*Save it as UTF-8/],
   [{ 'package.json': '[]' }, /^package.json: This is no TensorFlow.js model: it has no modelTopology/],
   [{ 'net.h5': 2 ** 30 }, /^net.h5: This is no TensorFlow.js model.*tensorflowjs_converter/],
   [{ 'model.json': 2 ** 25 + 1 }, /^model.json: A model.json may have 32 MiB/],

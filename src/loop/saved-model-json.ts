@@ -50,10 +50,10 @@ export const isRecord = (value: unknown): value is { [key: string]: Json } =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** JSON begins with an ASCII character, so UTF-16 shows by a zero byte or by its byte-order mark. */
-function textOf(bytes: Uint8Array): string {
+function textOf(bytes: Uint8Array, fatal = false): string {
   const [first, second] = bytes;
   const encoding = first === 0xfe || first === 0 ? 'utf-16be' : first === 0xff || second === 0 ? 'utf-16le' : 'utf-8';
-  return new TextDecoder(encoding).decode(bytes);
+  return new TextDecoder(encoding, { fatal }).decode(bytes);
 }
 
 export const namesTopology = (bytes: Uint8Array): boolean => textOf(bytes).includes('"modelTopology"');
@@ -97,13 +97,13 @@ function checkWeights(name: string, manifest: unknown): void {
 }
 
 export function parseModelJson({ name, bytes }: AttachedFile): ModelJson {
-  const text = textOf(bytes);
   let json: unknown;
   try {
-    json = JSON.parse(text);
+    json = JSON.parse(textOf(bytes, true));
   } catch (error) {
-    if (/^\s*\{/.test(text)) throw new BadModel(name, `Its JSON is damaged or cut short: ${(error as Error).message}`);
-    throw notAModel(name, bytes.length === 0 ? 'it is empty' : 'it is not JSON');
+    if (!/^\s*\{/.test(textOf(bytes))) throw notAModel(name, bytes.length === 0 ? 'it is empty' : 'it is not JSON');
+    if (error instanceof SyntaxError) throw new BadModel(name, `Its JSON is damaged or cut short: ${error.message}`);
+    throw new BadModel(name, 'It has bytes that are neither UTF-8 nor UTF-16. Save it as UTF-8.');
   }
   if (!isRecord(json) || !isRecord(json.modelTopology)) throw notAModel(name, 'it has no modelTopology');
   if (json.format === 'graph-model' || 'node' in json.modelTopology) {

@@ -4,6 +4,13 @@ import { isRecord, type WeightSpec } from './saved-model-json.ts';
 
 type Fields = { [key: string]: Json };
 
+const OLDER_CLASSES = new Map([
+  ['LecunNormal', 'LeCunNormal'],
+  ['LecunUniform', 'LeCunUniform'],
+  ['OrthogonalInitializer', 'Orthogonal'],
+  ['IdentityInitializer', 'Identity'],
+]);
+
 /** The `[layer, node, output]` of each tensor in the arguments of a call. */
 function sourcesIn(value: Json): Json[][] {
   if (isRecord(value) && value.class_name === '__keras_tensor__') {
@@ -56,7 +63,9 @@ export function olderTopology(value: Json): Json {
     const { batch_shape, ...rest } = config;
     return { ...fields, config: { ...rest, batch_input_shape: batch_shape } };
   }
-  return fields;
+  if (kind === 'LeakyReLU') return { ...fields, config: { ...config, alpha: config.negative_slope ?? config.alpha } };
+  if (config.activation === 'silu') return { ...fields, config: { ...config, activation: 'swish' } };
+  return { ...fields, class_name: OLDER_CLASSES.get(kind) ?? kind };
 }
 
 /** Every layer and model in a topology, to any depth. */
@@ -66,9 +75,25 @@ function partsOf(value: Json): { kind: Json; config: Fields }[] {
   return [...own, ...Object.values(value).flatMap(partsOf)];
 }
 
+const isKeras3 = (topology: Fields): boolean => parseInt(String(topology.keras_version)) >= 3;
+
+/** Throws for a layer that TensorFlow.js would load without a word, and then compute otherwise than Keras does. */
+export function checkMeaning(topology: Fields): void {
+  for (const { kind, config } of partsOf(topology)) {
+    if (kind === 'ReLU' && (config.negative_slope || config.threshold)) {
+      throw new Error(`The layer ${config.name} has a negative_slope or a threshold, which its ReLU ignores.`);
+    }
+    if (isKeras3(topology) && [config.activation, config.recurrent_activation].includes('hard_sigmoid')) {
+      throw new Error(
+        `The layer ${config.name} uses the hard_sigmoid of Keras 3, which has another slope than its own.`,
+      );
+    }
+  }
+}
+
 /** Keras 3 puts the names of the enclosing models before a weight's, and calls a depthwise kernel `kernel`. */
 export function olderWeights(weights: WeightSpec[], topology: Fields): WeightSpec[] {
-  if (!(parseInt(String(topology.keras_version)) >= 3)) return weights;
+  if (!isKeras3(topology)) return weights;
   const parts = partsOf(topology);
   const models = new Set(parts.filter(({ config }) => isModel(config)).map(({ config }) => config.name));
   const depthwise = new Set(parts.filter(({ kind }) => kind === 'DepthwiseConv2D').map(({ config }) => config.name));

@@ -126,3 +126,18 @@ test.each([0, 1])('a Keras 3 model with a nested model that is called twice, cou
   ]);
   expect(model.predict(tf.tensor([[2]])).arraySync()).toEqual([[2 + 2 * 3 * 3]]);
 });
+
+test('what Keras 3 spells otherwise keeps its meaning, and what TensorFlow.js would get wrong is refused', async () => {
+  const depthwise = { batch_input_shape: [null, 1, 1, 1], kernel_size: [1, 1], use_bias: false };
+  const endingIn = (last) =>
+    converted('3.8.0', layer('Sequential', 'net', { layers: [layer('DepthwiseConv2D', 'dw', depthwise), last] }), [
+      [{ name: 'net/dw/kernel', shape: [1, 1, 1, 1] }, Float32Array.of(-2)],
+    ]);
+  const output = async (last) => (await endingIn(last)).predict(tf.ones([1, 1, 1, 1])).dataSync()[0];
+  expect(await output(layer('LeakyReLU', 'leaky', { negative_slope: 0.25 }))).toBe(-0.5);
+  expect(await output(layer('Activation', 'silu', { activation: 'silu' }))).toBeCloseTo(-2 / (1 + Math.exp(2)), 6);
+  await expect(endingIn(layer('ReLU', 'r', { negative_slope: 0.1 }))).rejects.toThrow(
+    /^model.json: .* r has a negative_slope/,
+  );
+  await expect(endingIn(layer('Activation', 'a', { activation: 'hard_sigmoid' }))).rejects.toThrow(/another slope/);
+});

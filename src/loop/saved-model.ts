@@ -4,7 +4,7 @@ import type { Control } from './control.ts';
 import type { AnyHooks } from './hooks.ts';
 import { layersOf } from './model.ts';
 import { BadModel, bytesOf, parseModelJson, type AttachedFile, type ModelJson } from './saved-model-json.ts';
-import { olderTopology, olderWeights } from './saved-model-keras.ts';
+import { checkMeaning, olderTopology, olderWeights } from './saved-model-keras.ts';
 import type { Settings } from './settings.ts';
 import { setUp, type Setup } from './setup.ts';
 
@@ -63,6 +63,7 @@ function explain(error: unknown): string {
 export async function loadSavedModel([file, ...shards]: AttachedFile[]): Promise<tf.LayersModel> {
   const json = parseModelJson(file);
   try {
+    checkMeaning(json.modelTopology);
     const model = await tf.loadLayersModel({ load: async () => artifactsOf(json, shards) });
     reserveNames(model);
     return model;
