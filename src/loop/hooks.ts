@@ -169,7 +169,7 @@ interface Sizes {
   perReplicaBatchSize: number;
 }
 
-interface Forward<M> {
+export interface Forward<M> {
   output: Output<M>;
   batch: Batch;
   model: M;
