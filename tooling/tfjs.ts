@@ -16,10 +16,13 @@ const ENTRY = `
   import { uidPrefixes } from '@tensorflow/tfjs-layers/dist/backend/state';
   import { nameMap } from '@tensorflow/tfjs-layers/dist/common';
   import { cachedSorted, cachedRecipientCounts } from '@tensorflow/tfjs-layers/dist/engine/executor';
+  import { layers as madeLayers } from '@tensorflow/tfjs-layers/dist/engine/topology';
   export { WebGPUBackend };
   export const internals = {
     opOverrides,
+    layers: madeLayers,
     forgetLayerNames() {
+      madeLayers.length = 0;
       for (const prefix of Object.keys(uidPrefixes)) delete uidPrefixes[prefix];
       nameMap.clear();
       cachedSorted.cache.clear();
@@ -63,8 +66,13 @@ const PATCHES: Patch[] = [
   overridable('fill', ''),
   ['tfjs-layers/dist/backend/state.js', 'const _uidPrefixes = {};', '$&\nexport const uidPrefixes = _uidPrefixes;'],
   ['tfjs-layers/dist/common.js', 'const nameMap = new Map();', 'export $&'],
-  // A layer remembers the line that made it.
-  ['tfjs-layers/dist/engine/topology.js', 'this.activityRegularizer = null;', '$& this.site = new Error();'],
+  // A layer remembers the line that made it, and is listed, also where only a function's closure holds it.
+  ['tfjs-layers/dist/engine/topology.js', 'let _nextLayerID = 0;', '$& export const layers = [];'],
+  [
+    'tfjs-layers/dist/engine/topology.js',
+    'this.activityRegularizer = null;',
+    '$& this.site = new Error(); layers.push(this);',
+  ],
   // Node is told to install a native backend, which does not apply.
   ['tfjs-backend-cpu/dist/backend_cpu.js', 'this.firstUse = true;', 'this.firstUse = false;'],
   // The resizing layer forgets the batch axis, and so fits into no model.

@@ -30,5 +30,7 @@ export interface Device {
   write(name: string, values: Values, dtype: DType): void;
   read(names: string[]): Promise<Values[]>;
   compile(graph: Graph): Promise<Program>;
+  /** Asked after a failure, of a device that can be taken away. */
+  isLost?(): Promise<boolean>;
   dispose(): void;
 }

@@ -1,6 +1,7 @@
 // Puts a tracer under TensorFlow.js: as the backend for kernels, and around what runs no kernel.
 import * as tf from '@tensorflow/tfjs';
 import { checkRoomForVariable } from './capacity.ts';
+import { internals } from 'tfjs-internals';
 import { mapValues } from './evaluate.ts';
 import { describeSpec } from './nest.ts';
 import { asValues, type OpRules, type Values } from './node.ts';
@@ -215,6 +216,7 @@ export function trace<T>(rules: OpRules, body: (tracer: Tracer) => T): T {
     watchForImpurity(tracer),
   ];
   active = latest = tracer;
+  const layersBefore = internals.layers.length;
   tf.engine().startScope();
   try {
     const result = body(tracer);
@@ -224,6 +226,8 @@ export function trace<T>(rules: OpRules, body: (tracer: Tracer) => T): T {
     throw failure ?? error;
   } finally {
     tf.engine().endScope();
+    // A function may make a dropout layer on every call, and a run traces any number of times.
+    internals.layers.length = layersBefore;
     active = undefined;
     for (const undo of undos.reverse()) undo();
   }

@@ -1,6 +1,6 @@
 // The batches of an epoch and of a validation.
 import { Split } from '../data/dataset.ts';
-import { countOf, isBatches, type Batches } from '../distribute/batch.ts';
+import { countOf, isBatches, sliceRows, type Batches } from '../distribute/batch.ts';
 import type { Origin } from '../graph/node.ts';
 import { errorAt } from '../graph/origin.ts';
 import type { Control } from './control.ts';
@@ -59,18 +59,29 @@ export async function epochBatches(
   return { length: isBatches(source) ? countOf(source) : undefined, batches: batches() };
 }
 
-/** The batches that are left of the run's epoch. */
+/** The batches that are left of the run's epoch. Its place is counted in examples, since the batch size may have changed. */
 export async function* trainingBatches(run: Run, stopAtStep?: number): AsyncGenerator<HostBatch> {
-  const { setup, epoch, batchesDone } = run;
+  const { setup, epoch, batchesDone, examplesDone } = run;
   const { length, batches } = await epochBatches(setup, run.control, epoch);
   run.epochLength = length;
-  const earlierSteps = run.step - batchesDone;
+
+  let [skipped, examples] = [0, 0];
+  let next = await batches.next();
+  for (; !next.done; next = await batches.next()) {
+    if (examplesDone === undefined ? skipped >= batchesDone : examples + next.value.examples > examplesDone) break;
+    [skipped, examples] = [skipped + 1, examples + next.value.examples];
+  }
+  Object.assign(run, { batchesDone: skipped, examplesDone: examplesDone ?? examples });
+
+  const earlierSteps = run.step - skipped;
   const perEpoch = length ?? (epoch > 1 ? Math.round(earlierSteps / (epoch - 1)) : undefined);
   const totalSteps = stopAtStep ?? (perEpoch && earlierSteps + perEpoch * (setup.settings.epochs - epoch + 1));
   run.outlet.emit({ type: 'epoch', epoch, totalSteps: totalSteps ?? null });
 
-  let seen = 0;
-  for await (const batch of batches) if (++seen > batchesDone) yield batch;
+  if (next.done) return;
+  const used = run.examplesDone! - examples;
+  yield used > 0 ? await toHost(sliceRows(next.value.tensors, used, next.value.examples - used)) : next.value;
+  yield* batches;
 }
 
 /** Gives `undefined` where the data set holds nothing out. */

@@ -1,17 +1,15 @@
-// Takes checkpoints, and puts a run back to one.
-import * as tf from '@tensorflow/tfjs';
-import { hashWords } from '../graph/hash.ts';
-import type { Graph } from '../graph/graph.ts';
-import { describeValue, tensorFrom } from '../graph/nest.ts';
+// Takes checkpoints.
+import { describeValue } from '../graph/nest.ts';
 import type { Values } from '../graph/node.ts';
-import { traceable } from '../graph/tracer.ts';
 import { checkKeys } from '../graph/spelling.ts';
+import { traceable } from '../graph/tracer.ts';
 import { BEFORE_END_PREFIX, type Checkpoint, type SavedTensor } from './events.ts';
-import { allVariables, asVariables, layersOf } from './model.ts';
+import { identifyGraph } from './graph-identity.ts';
+import { allVariables, asVariables } from './model.ts';
 import type { Run } from './run.ts';
-import { CALLBACK_SLOT_PREFIX, isSlot } from './slots.ts';
+import { isSlot } from './slots.ts';
 import { runHooks, type DueHook } from './step-hooks.ts';
-import { pickRows, type HostBatch } from './tracing/feeds.ts';
+import type { HostBatch } from './tracing/feeds.ts';
 
 interface Policy {
   /** Without it, every variable is saved. */
@@ -19,30 +17,6 @@ interface Policy {
   everySteps: number;
   everySeconds: number;
   keep: number;
-}
-
-/** Covers the structure and the small constants, which are what a module's own variables usually change. */
-function fingerprint({ signature, constants }: Graph): string {
-  const text = `${signature} ${constants.map((values) => values.subarray(0, 16).join()).join(' ')}`;
-  let hash = 0;
-  for (let at = 0; at < text.length; at++) hash = hashWords(hash, text.charCodeAt(at));
-  return hash.toString(16);
-}
-
-/** Raise it when a release traces the same hooks to another graph, so that older checkpoints raise no false warning. */
-const TRACER_VERSION = 2;
-
-/** The graph that a checkpoint names is that of a batch of at most this size, whatever batch comes next. */
-const IDENTIFYING_ROWS = 64;
-
-/** Names the graph of the run's next step, on a batch with rows like those of `like`. */
-async function identifyGraph(run: Run, like: HostBatch): Promise<Checkpoint['graph']> {
-  const { batchSize, replicas } = run.setup.settings;
-  const rows = Math.min(batchSize, IDENTIFYING_ROWS);
-  const batch = like.examples === rows ? like : await pickRows(like, new Array<number>(rows).fill(0));
-  // Hooks that cannot be traced must not cost the checkpoint. The next step reports them.
-  const graph = await run.training.graphFor(batch, run.moment(run.step + 1)).catch(() => undefined);
-  return graph && { batch: `${batch.form} on ${replicas}, tracer ${TRACER_VERSION}`, hash: fingerprint(graph) };
 }
 
 function askPolicy(run: Run): Promise<Policy> {
@@ -86,12 +60,9 @@ export class Checkpoints {
     this.saved = this.moment();
   }
 
-  static async open(run: Run, wanted: boolean, resumeFrom?: Checkpoint): Promise<Checkpoints> {
-    if (resumeFrom) {
-      restore(run, resumeFrom);
-      await run.variables.push();
-    } else run.scheduleLr(1);
-    return new Checkpoints(run, await askPolicy(run), wanted, resumeFrom?.graph);
+  /** `expected` is the graph that the hooks should trace to. */
+  static async open(run: Run, wanted: boolean, expected?: Checkpoint['graph']): Promise<Checkpoints> {
+    return new Checkpoints(run, await askPolicy(run), wanted, expected);
   }
 
   ask = (options: { label?: string } = {}): void => {
@@ -132,14 +103,17 @@ export class Checkpoints {
     if (this.asked || late || (this.run.batchesDone > 0 && this.run.step % everySteps === 0)) await this.save();
   }
 
-  async save(): Promise<void> {
+  /** `again` takes one even if the run stands where the newest was taken. */
+  async save(again = false): Promise<void> {
     const { run, policy } = this;
     this.asked = false;
-    if (!this.wanted || run.step === 0 || this.saved === this.moment()) return;
+    // The worker that takes the run over needs every variable, whatever createCkpt says.
+    const handover = run.control.takeHandover();
+    if (!handover && (!this.wanted || run.step === 0 || (!again && this.saved === this.moment()))) return;
     await run.behind.settle();
     const values = await run.variables.pull();
     const tensors = allVariables()
-      .filter(({ name }) => !policy.names || policy.names.has(name) || isSlot(name))
+      .filter(({ name }) => handover || !policy.names || policy.names.has(name) || isSlot(name))
       .map(({ name, shape, dtype }): SavedTensor => ({
         name,
         shape,
@@ -153,22 +127,24 @@ export class Checkpoints {
         name: BEFORE_END_PREFIX + tensor.name,
         values: this.beforeEnd.get(tensor.name)!,
       }));
-    const { step, epoch, batchesDone, validationDue, lr, lrIsSet, last } = run;
+    const { step, epoch, batchesDone, examplesDone, validationDue, lr, lrIsSet, last } = run;
     const checkpoint: Checkpoint = {
       step,
       epoch,
       batchesDone,
+      examplesDone,
       validationDue,
       labels: [...this.labels],
       lr,
       lrIsSet,
       state: JSON.parse(JSON.stringify(run.setup.state)),
       tensors: [...tensors, ...run.variables.awaited.values(), ...earlier],
-      frozen: allVariables().flatMap(({ name, trainable }) => (trainable ? [] : name)),
-      frozenLayers: layersOf(run.setup.model).flatMap(({ name, trainable }) => (trainable ? [] : name)),
+      ...run.variables.freezing.note(),
+      settings: run.setup.settings,
+      optimizer: run.setup.optimizer.name,
       graph: last && (await identifyGraph(run, last.batch)),
     };
-    run.outlet.emit({ type: 'checkpoint', checkpoint, keep: policy.keep });
+    run.outlet.emit({ type: 'checkpoint', checkpoint, keep: policy.keep, ...(handover && { handover }) });
     run.outlet.flush();
     this.labels.clear();
     [this.saved, this.savedAt] = [this.moment(), performance.now()];
@@ -178,29 +154,4 @@ export class Checkpoints {
     const { step, epoch, validationDue, hookRounds } = this.run;
     return [step, epoch, validationDue, hookRounds].join();
   }
-}
-
-function restore(run: Run, checkpoint: Checkpoint): void {
-  const {
-    step,
-    epoch,
-    batchesDone,
-    validationDue = false,
-    lr,
-    lrIsSet = false,
-    frozen,
-    frozenLayers = [],
-  } = checkpoint;
-  Object.assign(run, { step, epoch, batchesDone, validationDue, lr, lrIsSet });
-  Object.assign(run.setup.state, structuredClone(checkpoint.state));
-  // The values from before `atEnd` come last, and so take the place of the others.
-  for (const tensor of checkpoint.tensors) {
-    const name = tensor.name.slice(tensor.name.startsWith(BEFORE_END_PREFIX) ? BEFORE_END_PREFIX.length : 0);
-    run.variables.awaited.set(name, { ...tensor, name });
-    // A step hook may look for a callback's slot before any trace has made it.
-    if (name.startsWith(CALLBACK_SLOT_PREFIX) && !(name in tf.engine().registeredVariables))
-      tf.variable(tensorFrom(tensor, tensor.values), false, name);
-  }
-  for (const layer of layersOf(run.setup.model)) layer.trainable = !frozenLayers.includes(layer.name);
-  for (const variable of allVariables()) variable.trainable = !frozen.includes(variable.name);
 }

@@ -143,8 +143,9 @@ export class Compiled<Results> {
       );
     }
     this.seen.add(batch.form);
+    // The trace may have made variables that a checkpoint has as frozen.
+    if (await variables.push()) return this.current(batch, moment);
     this.traces.set(batch.form, traced);
-    await variables.push();
     return traced;
   }
 

@@ -2,7 +2,8 @@
 import type { Origin } from '../graph/node.ts';
 import { credit } from '../graph/origin.ts';
 
-export type Command = 'pause' | 'continue' | 'step' | 'stop';
+/** `handOver` pauses, and asks for a checkpoint from which another worker can go on. */
+export type Command = 'pause' | 'continue' | 'step' | 'stop' | 'handOver';
 
 /** Commands are heard only between tasks, so the loop makes room for one this often. */
 const BREATH_MS = 30;
@@ -23,6 +24,7 @@ export class Control {
   stopped = false;
   /** The steps that may be taken before the next pause. */
   private allowed = Infinity;
+  private handover = false;
   private wake = (): void => {};
   private readonly abandon = new Set<() => void>();
   private lastBreath = 0;
@@ -36,13 +38,22 @@ export class Control {
       this.stopped = true;
       setTimeout(() => this.abandon.forEach((giveUp) => giveUp()), GRACE_MS);
     } else {
+      this.handover ||= command === 'handOver';
       this.allowed = {
         pause: 0,
+        handOver: 0,
         step: Number.isFinite(this.allowed) ? Math.max(this.allowed, 0) + 1 : 1,
         continue: Infinity,
       }[command];
     }
     this.wake();
+  }
+
+  /** Tells once that a handover is wanted. */
+  takeHandover(): boolean {
+    const { handover } = this;
+    this.handover = false;
+    return handover;
   }
 
   stepTaken(): void {
@@ -56,7 +67,7 @@ export class Control {
   }
 
   async whilePaused(): Promise<void> {
-    while (this.paused) await new Promise<void>((resolve) => (this.wake = resolve));
+    while (this.paused && !this.handover) await new Promise<void>((resolve) => (this.wake = resolve));
   }
 
   /** Awaits code of the user's. Its errors are credited to `origin`, and Stop ends the wait. */

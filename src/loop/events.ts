@@ -21,6 +21,8 @@ export interface Checkpoint {
   /** The epoch, from 1, that the run is in, and how many of its batches are behind it. */
   epoch: number;
   batchesDone: number;
+  /** The examples in those batches. */
+  examplesDone?: number;
   lr: number;
   /** Whether a hook has set the rate. Otherwise it follows the optimizer or the settings. */
   lrIsSet?: boolean;
@@ -31,12 +33,32 @@ export interface Checkpoint {
   /** The names of the variables, and of the layers, whose `trainable` is false. */
   frozen: string[];
   frozenLayers?: string[];
+  /** Those of them that the hooks made so, and no later change. */
+  madeFrozen?: { variables: string[]; layers: string[] };
+  /** The settings, and the name of the optimizer, that it was taken with. */
+  settings?: Settings;
+  optimizer?: string;
   /** Whether its step has yet to be validated. */
   validationDue?: boolean;
   /** Such as `best`. Of the checkpoints with one label, the newest is never dropped. */
   labels?: string[];
   /** Tells whether the hooks still trace to the graph that was saved. */
   graph?: { batch: string; hash: string };
+}
+
+/** What an edit made of the weights, by name. */
+export interface CarryOver {
+  kept: string[];
+  /** These are new, or have another shape, and start from their initial values. */
+  fresh: string[];
+  dropped: string[];
+  /** Whether the optimizer is of another kind, and so starts without its slots. */
+  optimizerReset: boolean;
+}
+
+export interface ExportedFile {
+  name: string;
+  bytes: Uint8Array<ArrayBuffer>;
 }
 
 export interface DeviceInfo {
@@ -150,6 +172,7 @@ export interface Failure {
   message: string;
   hook?: string;
   line?: number;
+  deviceLost?: boolean;
 }
 
 export interface Summary {
@@ -165,10 +188,12 @@ export interface Summary {
   weightsSha256: string;
 }
 
-export type Phase = 'loading' | 'compiling' | 'training' | 'validating' | 'paused';
+export type Phase = 'loading' | 'compiling' | 'training' | 'validating' | 'paused' | 'applying';
 
 export type RunEvent =
   | { type: 'phase'; phase: Phase }
+  /** Comes before the `started` of edited hooks or settings. `step` is the last step that the earlier ones took. */
+  | { type: 'edited'; step: number; source: string; overrides: Partial<Settings>; carried: CarryOver }
   /** `step` is 0, or the step of the checkpoint that the run resumes from. */
   | { type: 'started'; step: number; settings: Settings; device: DeviceInfo; parameters: number }
   /** Comes at the start of each epoch. `totalSteps` is `null` while the length of an epoch is unknown. */
@@ -184,11 +209,13 @@ export type RunEvent =
   | { type: 'replicas'; step: number; figures: ReplicaFigures[] }
   | { type: 'replicaLayout'; layout: ReplicaLayout }
   /** The store keeps the newest `keep` checkpoints of the run. */
-  | { type: 'checkpoint'; checkpoint: Checkpoint; keep: number }
+  | { type: 'checkpoint'; checkpoint: Checkpoint; keep: number; handover?: boolean }
   /** One of these two is the last event of every run. `stopped` is true when it ended short of its last step. */
   | { type: 'done'; stopped: boolean; summary: Summary }
   | { type: 'failed'; failure: Failure }
   /** It takes the place of `done` in a replica check. */
-  | { type: 'checked'; report: CheckReport };
+  | { type: 'checked'; report: CheckReport }
+  /** It does so in an export of the model. */
+  | { type: 'exported'; files: ExportedFile[] };
 
-export type Ending = Extract<RunEvent, { type: 'done' | 'failed' | 'checked' }>;
+export type Ending = Extract<RunEvent, { type: 'done' | 'failed' | 'checked' | 'exported' }>;

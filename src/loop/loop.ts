@@ -1,10 +1,11 @@
 // The training loop.
 import { trainingBatches, validationBatches } from './batches.ts';
 import { Checkpoints } from './checkpoints.ts';
-import type { Checkpoint } from './events.ts';
+import type { CarryOver, Checkpoint } from './events.ts';
 import { Tally } from './measures.ts';
 import { PredictionGrid } from './predictions.ts';
 import { ReplicaWatch } from './replica-watch.ts';
+import { restore, settleEdit } from './resume.ts';
 import type { LastStep, Run } from './run.ts';
 import { hooksAfterStep, hooksAfterValidation, hooksAt, runDefaultHooks, runHooks } from './step-hooks.ts';
 import type { HostBatch } from './tracing/feeds.ts';
@@ -14,6 +15,8 @@ export interface LoopOptions {
   /** The step to stop at, whatever `epochs` says. */
   stopAtStep?: number;
   resumeFrom?: Checkpoint;
+  /** Given where the hooks or settings are not the checkpoint's. It is called once they have worked for a step. */
+  onEditProved?(carried: CarryOver): void;
   /** Whether anybody wants the `predictions` and the `checkpoint` events, which cost time. */
   predictions: boolean;
   checkpoints: boolean;
@@ -24,12 +27,19 @@ interface Loop {
   checkpoints: Checkpoints;
   grid: PredictionGrid;
   replicas: ReplicaWatch;
+  /** An edit that has yet to prove itself. */
+  onTrial?: { from: Checkpoint; onProved(carried: CarryOver): void };
 }
 
 /** Trains until the last epoch, the step to stop at, or Stop. `onReady` is called once the run stands at its start. */
 export async function train(run: Run, options: LoopOptions, onReady: () => void): Promise<void> {
-  const checkpoints = await Checkpoints.open(run, options.checkpoints, options.resumeFrom);
-  const loop = {
+  const { resumeFrom, onEditProved } = options;
+  const onTrial = resumeFrom && onEditProved && { from: resumeFrom, onProved: onEditProved };
+  if (resumeFrom) await restore(run, resumeFrom, onTrial !== undefined);
+  else run.scheduleLr(1);
+  const checkpoints = await Checkpoints.open(run, options.checkpoints, onTrial ? undefined : resumeFrom?.graph);
+  const loop: Loop = {
+    onTrial,
     run,
     checkpoints,
     grid: new PredictionGrid(run, options.predictions),
@@ -42,6 +52,7 @@ export async function train(run: Run, options: LoopOptions, onReady: () => void)
   await runHooks(run, hooksAt(run, 'atStart'), checkpoints.ask);
   await validateIfDue(loop);
   await runEpochs(loop, options.stopAtStep);
+  await proveEdit(loop);
   await checkpoints.finishWith(hooksAt(run, 'atEnd'));
   await showAndSave(loop);
 }
@@ -56,6 +67,7 @@ async function runEpochs(loop: Loop, stopAtStep: number | undefined): Promise<vo
     for await (const batch of trainingBatches(run, stopAtStep)) {
       if (atLastStep() || !(await mayGoOn(loop))) return;
       await takeStep(loop, batch);
+      await proveEdit(loop);
       await validateIfDue(loop);
       await grid.refreshIfDue();
       await checkpoints.saveIfDue();
@@ -64,8 +76,7 @@ async function runEpochs(loop: Loop, stopAtStep: number | undefined): Promise<vo
     const { validateEvery } = run.setup.settings;
     const unvalidatedEnd = epochsLeft() === 1 && run.step % validateEvery !== 0;
     if ((validateEvery === 0 || unvalidatedEnd) && !(await validate(loop))) return;
-    run.epoch++;
-    run.batchesDone = 0;
+    Object.assign(run, { epoch: run.epoch + 1, batchesDone: 0, examplesDone: 0 });
     await checkpoints.saveIfDue();
   }
 }
@@ -95,9 +106,26 @@ async function takeStep({ run, checkpoints, replicas }: Loop, batch: HostBatch):
     replicas.stepEnded(step, last, results);
     runDefaultHooks(run, step, loss);
   });
-  Object.assign(run, { step, last, validationDue, batchesDone: run.batchesDone + 1 });
+  const place = { batchesDone: run.batchesDone + 1, examplesDone: run.examplesDone! + batch.examples };
+  Object.assign(run, { step, last, validationDue, ...place });
   run.control.stepTaken();
   await runHooks(run, hooks, checkpoints.ask);
+}
+
+/** Tries what else the edited hooks will be used for, and takes the checkpoint from which they can resume. */
+async function proveEdit(loop: Loop): Promise<void> {
+  const { run, onTrial, grid, checkpoints } = loop;
+  if (!onTrial) return;
+  loop.onTrial = undefined;
+  await run.behind.settle();
+  for await (const batch of validationBatches(run.setup, run.control) ?? []) {
+    await run.validation.graphFor(batch, run.moment(run.step, 1));
+    break;
+  }
+  await grid.refresh();
+  const carried = settleEdit(run, onTrial.from);
+  await checkpoints.save(true);
+  onTrial.onProved(carried);
 }
 
 async function validateIfDue(loop: Loop): Promise<void> {
@@ -127,7 +155,7 @@ async function validate(loop: Loop): Promise<boolean> {
 async function mayGoOn(loop: Loop): Promise<boolean> {
   const { control } = loop.run;
   await control.breathe();
-  if (control.paused) {
+  while (control.paused) {
     await showAndSave(loop);
     await loop.run.aside('paused', () => control.whilePaused());
   }

@@ -35,6 +35,8 @@ export class Run {
   step = 0;
   epoch = 1;
   batchesDone = 0;
+  /** The examples in those batches. Old checkpoints do not say. */
+  examplesDone?: number = 0;
   /** The batches of an epoch, where that is known. */
   epochLength?: number;
   /** Whether the step that was taken last has yet to be validated, by `validateEvery`. */

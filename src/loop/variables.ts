@@ -5,11 +5,15 @@ import { describeSpec, tensorFrom } from '../graph/nest.ts';
 import { asValues, type Values } from '../graph/node.ts';
 import { traceable } from '../graph/tracer.ts';
 import type { SavedTensor } from './events.ts';
+import { Freezing } from './freezing.ts';
 import { allVariables } from './model.ts';
 
 export class DeviceVariables {
   /** Saved values whose variables have yet to be made, as an optimizer's slots are. */
-  readonly awaited = new Map<string, SavedTensor>();
+  awaited = new Map<string, SavedTensor>();
+  /** Whether a saved value that does not fit its variable is dropped. Otherwise it is an error. */
+  lenient = false;
+  freezing = new Freezing();
   /** Set by whoever runs a program that updates variables. */
   deviceIsAhead = false;
   private readonly device: Device;
@@ -20,10 +24,13 @@ export class DeviceVariables {
     this.device = device;
   }
 
-  /** Sends the variables that are new, or that eager code has assigned to. */
-  async push(): Promise<void> {
+  /** Sends the variables that are new, or that eager code has assigned to. Gives true if a checkpoint has frozen any. */
+  async push(): Promise<boolean> {
+    const refrozen = this.freezing.restore();
     for (const variable of allVariables()) {
       const { name } = variable;
+      if (this.lenient && describeSpec(this.awaited.get(name) ?? variable) !== describeSpec(variable))
+        this.awaited.delete(name);
       const saved = this.awaited.get(name);
       const expected = saved ? describeSpec(saved) : this.agreed.get(name)?.spec;
       if (expected && expected !== describeSpec(variable)) {
@@ -36,6 +43,7 @@ export class DeviceVariables {
       this.device.write(name, values, traceable(variable.dtype));
       this.agree(variable, values);
     }
+    return refrozen;
   }
 
   /** Brings eager code up to date, which waits for the device, and gives every variable's values. */

@@ -1,6 +1,7 @@
 // Version 2 of the database, as docs/storage.md describes it. Users keep their runs in it: add to it, change nothing.
 import type { DBSchema } from 'idb';
 import type {
+  CarryOver,
   Checkpoint,
   DeviceInfo,
   Failure,
@@ -39,6 +40,14 @@ export interface FileReference {
 /** The files of each thing that can be attached. A model's are its model.json, then its shards in order. */
 export type Attachments = Partial<Record<'model', FileReference[]>>;
 
+/** A change of a run's hooks or settings. What came after it is the next edit's `before`, or else the record's own. */
+export interface RunEdit {
+  /** The last step that was taken before it. */
+  step: number;
+  before: Pick<RunRecord, 'source' | 'overrides' | 'settings'>;
+  carried: CarryOver;
+}
+
 export interface RunRecord {
   id: string;
   /** Counts the runs of this browser from 1. */
@@ -51,6 +60,17 @@ export interface RunRecord {
   /** What the settings form changed. */
   overrides: Partial<Settings>;
   attachments?: Attachments;
+  /** What the user calls it, in the place of `file` and `number`, and the user's note. */
+  name?: string;
+  note?: string;
+  /** Oldest first. */
+  edits?: RunEdit[];
+  /** The run and the checkpoint that it was forked from. That run may be gone, so its name is kept too. */
+  parent?: { id: string; name: string; step: number };
+  /** The steps of the checkpoints that the user has pinned, which are never dropped. */
+  pinned?: number[];
+  /** Its code came in a file or a link, and the user has not yet agreed to run it. */
+  untrusted?: boolean;
   /** Whether `series` and `plots` hold what the run has logged. Version 1 has all of that in `logs`. */
   hasSeries?: boolean;
   status: RunStatus;

@@ -1,5 +1,5 @@
 // One run in memory: what its events add up to.
-import type { Checkpoint, ReplicaLayout, RunEvent } from '../worker/protocol.ts';
+import { describeCarryOver, type Checkpoint, type ReplicaLayout, type RunEvent } from '../worker/protocol.ts';
 import { appendLine } from './console-lines.ts';
 import type { Contents } from './files.ts';
 import type { ConsoleLine, Grid, Log, ReplicaSample, RunRecord, Validation } from './format.ts';
@@ -74,6 +74,14 @@ export function applyEvent(history: History, event: RunEvent): Log | undefined {
     case 'phase':
       record.status = event.phase === 'paused' ? 'paused' : 'training';
       break;
+    case 'edited': {
+      const { step, carried } = event;
+      const { source, overrides, settings } = record;
+      record.edits = [...(record.edits ?? []), { step, before: { source, overrides, settings }, carried }];
+      Object.assign(record, { source: event.source, overrides: event.overrides });
+      appendLine(history.console, { level: 'info', text: `Edited after step ${step}. ${describeCarryOver(carried)}` });
+      break;
+    }
     case 'started':
       rewind(history, event.step);
       record.settings = event.settings;
@@ -123,6 +131,7 @@ export function applyEvent(history: History, event: RunEvent): Log | undefined {
     case 'log':
       return history.logged.take(event, history.metrics);
     case 'checked':
+    case 'exported':
       break;
     default:
       event satisfies never;

@@ -1,53 +1,12 @@
-// The page's end of the training worker.
-import { isEnding, type Command, type FromWorker, type RunEvent, type RunRequest, type ToWorker } from './protocol.ts';
+// The page's end of a run.
+import { startWorker } from './link.ts';
+import type { RunEvent, RunRequest } from './protocol.ts';
+import { Supervisor, type RunHandle } from './supervisor.ts';
 
-/** How long a stopped worker may stay silent before it is ended from outside. */
-const STOP_PATIENCE_MS = 3000;
+export type { Edit, RunHandle } from './supervisor.ts';
 
-export interface RunHandle {
-  send(command: Command): void;
-}
-
-/** Starts a run in a worker of its own. Events come in batches, and the very last is an `Ending`. */
+/** Events come in batches, and the very last is an `Ending`. */
 export function startRun(request: RunRequest, onEvents: (events: RunEvent[]) => void): RunHandle {
-  const worker = new Worker(new URL('./main.ts', import.meta.url), { type: 'module' });
-  const post = (message: ToWorker): void => worker.postMessage(message);
-  let stopTimer: ReturnType<typeof setTimeout> | undefined;
-  let ended = false;
-
-  function deliver(events: RunEvent[]): void {
-    if (ended) return;
-    ended = events.some(isEnding);
-    if (ended) {
-      clearTimeout(stopTimer);
-      worker.terminate();
-    }
-    onEvents(events);
-  }
-
-  const fail = (message: string): void => deliver([{ type: 'failed', failure: { kind: 'run', message } }]);
-
-  function awaitSignOfLife(): void {
-    clearTimeout(stopTimer);
-    stopTimer = setTimeout(
-      () => fail('The run did not answer Stop, so it was ended. A hook may loop for ever.'),
-      STOP_PATIENCE_MS,
-    );
-  }
-
-  worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
-    // A worker that waits for its device sends empty batches. One that is stuck in a hook sends none, though it may print.
-    if (stopTimer !== undefined && data.length === 0) awaitSignOfLife();
-    if (data.length > 0) deliver(data);
-  };
-  worker.onerror = (event) => fail(`The training worker failed: ${event.message || 'its script did not load'}.`);
-  post({ type: 'start', request, siteUrl: new URL('.', document.baseURI).href });
-
-  return {
-    send(command) {
-      if (ended) return;
-      post({ type: 'command', command });
-      if (command === 'stop' && stopTimer === undefined) awaitSignOfLife();
-    },
-  };
+  const supervisor = new Supervisor(request, onEvents, startWorker);
+  return { send: (command) => supervisor.send(command), edit: (edit) => supervisor.edit(edit) };
 }

@@ -1,10 +1,11 @@
-// What the page and the training worker say to each other. One worker serves one run.
-import type { Checkpoint, CheckReport, Ending, RunEvent } from '../loop/events.ts';
+// What the page and the training worker say to each other. One worker serves one start of a run.
+import type { CarryOver, Checkpoint, CheckReport, Ending, RunEvent } from '../loop/events.ts';
 import type { AttachedFile } from '../loop/saved-model-json.ts';
 import type { Settings } from '../loop/settings.ts';
 
 export { MOST_REPLICAS } from '../distribute/shards.ts';
 export type * from '../loop/events.ts';
+export { BEFORE_END_PREFIX } from '../loop/events.ts';
 export { chooseModelJson, readSavedModel, type OfferedFile } from '../loop/saved-model-files.ts';
 export { BadModel, type AttachedFile } from '../loop/saved-model-json.ts';
 export { DEFAULT_SETTINGS, DEVICE_CHOICES, settingProblem, type Settings } from '../loop/settings.ts';
@@ -19,6 +20,13 @@ export interface RunRequest {
   /** The step to stop at, whatever `epochs` says. */
   stopAtStep?: number;
   resumeFrom?: Checkpoint;
+  /**
+   * Whether the hooks or the settings are other than those of `resumeFrom`. Weights then carry over where they fit. Until
+   * the first step has worked, only phases and prints are reported: then comes `edited`, or else `failed`.
+   */
+  edited?: boolean;
+  /** Trains nothing, but gives the model with the weights of `resumeFrom`, as the files of a TensorFlow.js model. */
+  exportModel?: boolean;
   /** Take one step, then pause. */
   singleStep?: boolean;
   /** Trains nothing, but compares the hooks on 1 replica and on as many as the settings say, or on 3 if that is 1. */
@@ -32,11 +40,13 @@ export interface RunRequest {
 /** `step` takes one step and pauses. `pause` and `stop` each bring a checkpoint. */
 export type Command = 'pause' | 'continue' | 'step' | 'stop';
 
-export type ToWorker = { type: 'start'; request: RunRequest; siteUrl: string } | { type: 'command'; command: Command };
+export type ToWorker =
+  { type: 'start'; request: RunRequest; siteUrl: string } | { type: 'command'; command: Command | 'handOver' };
 
 export type FromWorker = RunEvent[];
 
-export const isEnding = (event: RunEvent): event is Ending => ['done', 'failed', 'checked'].includes(event.type);
+export const isEnding = (event: RunEvent): event is Ending =>
+  ['done', 'failed', 'checked', 'exported'].includes(event.type);
 
 /** A check that has found nothing, in the words that the page and the command line share. */
 export function describeAgreement({ replicas, batches, largestDifference }: CheckReport): string {
@@ -45,4 +55,16 @@ export function describeAgreement({ replicas, batches, largestDifference }: Chec
     `These hooks agree on 1 and on ${replicas} replicas, with batches of ${sizes} examples. ` +
     `The largest difference is ${largestDifference.toExponential(1)}, relative.`
   );
+}
+
+/** What an edit made of the weights, in the words that the page and the command line share. */
+export function describeCarryOver({ kept, fresh, dropped, optimizerReset }: CarryOver): string {
+  const whole = fresh.length + dropped.length === 0;
+  const lines = [
+    whole ? 'All weights carry over.' : `These weights carry over: ${kept.join(', ') || 'none'}.`,
+    fresh.length > 0 && `These are new or have another shape, and start afresh: ${fresh.join(', ')}.`,
+    dropped.length > 0 && `These are gone: ${dropped.join(', ')}.`,
+    optimizerReset && 'The optimizer is of another kind, and starts afresh.',
+  ];
+  return lines.filter(Boolean).join('\n');
 }

@@ -5,6 +5,7 @@ import { BadValues } from '../graph/tracer.ts';
 import { checkHooks, resolveSettings } from '../loop/check-hooks.ts';
 import { checkReplicas } from '../loop/check/replica-check.ts';
 import type { Control } from '../loop/control.ts';
+import { exportModel } from '../loop/export-model.ts';
 import type { AnyHooks } from '../loop/hooks.ts';
 import { train } from '../loop/loop.ts';
 import { Run, type Outlet } from '../loop/run.ts';
@@ -13,7 +14,8 @@ import { DEFAULT_SETTINGS, type Settings } from '../loop/settings.ts';
 import { resetEngine, seedRandom, setUp, type Setup } from '../loop/setup.ts';
 import { countParameters, summarise } from '../loop/summary.ts';
 import { loadHookFile, locate } from './hook-file.ts';
-import type { RunRequest } from './protocol.ts';
+import { Probation } from './probation.ts';
+import type { CarryOver, RunRequest } from './protocol.ts';
 
 /** Odd, so that it cuts most batches unevenly. */
 const CHECKED_REPLICAS = 3;
@@ -41,6 +43,7 @@ async function load({ source, overrides }: RunRequest, control: Control): Promis
 export async function runSession(request: RunRequest, control: Control, outlet: Outlet): Promise<void> {
   let device: Device | undefined;
   let run: Run | undefined;
+  const probation = request.edited && request.resumeFrom ? new Probation(outlet) : undefined;
   try {
     outlet.emit({ type: 'phase', phase: 'loading' });
     outlet.flush();
@@ -49,6 +52,10 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
     const warn = (text: string): void => outlet.emit({ type: 'console', level: 'warning', text });
     const setUpWith = (chosen: Settings): Promise<Setup> =>
       request.model ? setUpWithModel(hooks, chosen, control, request.model, warn) : setUp(hooks, chosen, control);
+    if (request.exportModel) {
+      const { model } = await setUpWith(settings);
+      return outlet.emit({ type: 'exported', files: await exportModel(model, request.resumeFrom!) });
+    }
     // What a check finds does not depend on the device, and `cpu` compiles its many graphs the fastest.
     const opened = await openDevice(request.check ? 'cpu' : settings.device);
     device = opened.device;
@@ -63,17 +70,33 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
     }
     const info = { name: device.name, detail: device.detail, reason: opened.reason };
 
-    const started = (run = new Run(await setUpWith(settings), device, control, outlet, request.replicas === true));
-    await train(run, request, () =>
-      outlet.emit({ type: 'started', step: started.step, settings, device: info, parameters: countParameters() }),
+    const setup = await setUpWith(settings);
+    const started = (run = new Run(setup, device, control, probation ?? outlet, request.replicas === true));
+    const { source, overrides, resumeFrom } = request;
+    const onEditProved =
+      probation &&
+      ((carried: CarryOver) => probation.pass({ type: 'edited', step: resumeFrom!.step, source, overrides, carried }));
+    await train(run, { ...request, onEditProved }, () =>
+      started.outlet.emit({
+        type: 'started',
+        step: started.step,
+        settings,
+        device: info,
+        parameters: countParameters(),
+      }),
     );
     const finished = request.stopAtStep === undefined ? run.epoch > settings.epochs : run.step >= request.stopAtStep;
     outlet.emit({ type: 'done', stopped: !finished, summary: await summarise(run) });
   } catch (error) {
     // The steps before the failure are still reported.
     await run?.behind.settle().catch(() => {});
-    const kind = run?.clock.firstStepMs == null || error instanceof BadValues ? 'input' : 'run';
-    outlet.emit({ type: 'failed', failure: { kind, ...locate(error, request.source) } });
+    const early = run?.clock.firstStepMs == null || probation?.over === false;
+    const deviceLost = await device?.isLost?.();
+    const kind = !deviceLost && (early || error instanceof BadValues) ? 'input' : 'run';
+    outlet.emit({
+      type: 'failed',
+      failure: { kind, ...locate(error, request.source), ...(deviceLost && { deviceLost }) },
+    });
   } finally {
     device?.dispose();
     outlet.flush();

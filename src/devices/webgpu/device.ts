@@ -154,12 +154,20 @@ class WebGpuDevice implements Device {
     this.gpu.destroy();
   }
 
-  /** A readback fails in words of its own when the device is lost, and may do so before the loss is announced. */
+  /** Work may fail before the loss is announced. */
+  isLost(): Promise<boolean> {
+    return Promise.race([
+      this.gpu.lost.then(() => true),
+      new Promise<boolean>((resolve) => setTimeout(resolve, 200, false)),
+    ]);
+  }
+
+  /** A readback fails in words of its own when the device is lost. */
   private async unlessLost<T>(reading: Promise<T>): Promise<T> {
     try {
       return await reading;
     } catch (error) {
-      await Promise.race([this.gpu.lost, new Promise((resolve) => setTimeout(resolve, 200))]);
+      await this.isLost();
       throw this.failure ? new Error(this.failure) : error;
     }
   }

@@ -8,6 +8,7 @@ const STATUS_WORDS = {
   compiling: 'Compiling',
   training: 'Training',
   validating: 'Validating',
+  applying: 'Applying the edit',
   pausing: 'Pausing',
   paused: 'Paused',
   stopping: 'Stopping',

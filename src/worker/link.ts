@@ -1,0 +1,58 @@
+// The page's end of one training worker.
+import { isEnding, type Command, type FromWorker, type RunEvent, type RunRequest, type ToWorker } from './protocol.ts';
+
+/** How long a stopped worker may stay silent before it is ended from outside. */
+const STOP_PATIENCE_MS = 3000;
+
+export interface Link {
+  send(command: Command | 'handOver'): void;
+  /** Ends the worker at once. Nothing more is heard of it. */
+  end(): void;
+}
+
+/** Events come in batches, and the very last is an `Ending`. */
+export function startWorker(request: RunRequest, onEvents: (events: RunEvent[]) => void): Link {
+  const worker = new Worker(new URL('./main.ts', import.meta.url), { type: 'module' });
+  const post = (message: ToWorker): void => worker.postMessage(message);
+  let stopTimer: ReturnType<typeof setTimeout> | undefined;
+  let ended = false;
+
+  function end(): void {
+    ended = true;
+    clearTimeout(stopTimer);
+    worker.terminate();
+  }
+
+  function deliver(events: RunEvent[]): void {
+    if (ended) return;
+    if (events.some(isEnding)) end();
+    onEvents(events);
+  }
+
+  const fail = (message: string): void => deliver([{ type: 'failed', failure: { kind: 'run', message } }]);
+
+  function awaitSignOfLife(): void {
+    clearTimeout(stopTimer);
+    stopTimer = setTimeout(
+      () => fail('The run did not answer Stop, so it was ended. A hook may loop for ever.'),
+      STOP_PATIENCE_MS,
+    );
+  }
+
+  worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
+    // A worker that waits for its device sends empty batches. One that is stuck in a hook sends none, though it may print.
+    if (stopTimer !== undefined && data.length === 0) awaitSignOfLife();
+    if (data.length > 0) deliver(data);
+  };
+  worker.onerror = (event) => fail(`The training worker failed: ${event.message || 'its script did not load'}.`);
+  post({ type: 'start', request, siteUrl: new URL('.', document.baseURI).href });
+
+  return {
+    end,
+    send(command) {
+      if (ended) return;
+      post({ type: 'command', command });
+      if (command === 'stop' && stopTimer === undefined) awaitSignOfLife();
+    },
+  };
+}
