@@ -33,4 +33,4 @@ export function duration(seconds: number): string {
   return counted(Math.round(minutes / (24 * 60)), 'day');
 }
 
-export const runName = ({ file, number }: RunRecord): string => `${file} #${number}`;
+export const runName = ({ name, file, number }: RunRecord): string => name ?? `${file} #${number}`;

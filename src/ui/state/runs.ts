@@ -54,11 +54,15 @@ export function show(history: History): void {
   publish(history);
 }
 
+/** A run as it is now: the live history of one that this page holds, or else the stored one. */
+export const historyOf = async (id: string): Promise<History | undefined> =>
+  inMemory.get(id)?.history ?? (await loadRun(id));
+
 export async function openRun(id: string): Promise<void> {
   if (id !== chosen) setShowRunCode(false);
   chosen = id;
   try {
-    const history = inMemory.get(id)?.history ?? (await loadRun(id));
+    const history = await historyOf(id);
     if (!history) await refreshRuns();
     else if (chosen === id) show(inMemory.get(id)?.history ?? history);
   } catch (error) {
