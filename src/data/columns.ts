@@ -28,12 +28,18 @@ const gathered = new WeakMap<tf.Tensor, ArrayLike<number>>();
 /** Which examples of its split a batch holds, by the batch's first tensor. */
 export const indicesOf = (tensor: tf.Tensor): ArrayLike<number> | undefined => gathered.get(tensor);
 
+const held = new WeakMap<Split, Column[]>();
+
+export const columnsIn = (split: Split): Column[] | undefined => held.get(split);
+
 export function splitOf(size: number, columns: Column[]): Split {
-  return new Split(size, (indices) => {
+  const split = new Split(size, (indices) => {
     const stray = Array.from(indices).find((index) => !Number.isInteger(index) || index < 0 || index >= size);
     if (stray !== undefined) throw new Error(`There is no example ${stray}: the indices run from 0 to ${size - 1}.`);
     const tensors = columns.map((column) => gather(column, indices));
     gathered.set(tensors[0], indices);
     return tensors;
   });
+  held.set(split, columns);
+  return split;
 }

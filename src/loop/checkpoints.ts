@@ -141,6 +141,7 @@ export class Checkpoints {
       tensors: [...tensors, ...run.variables.awaited.values(), ...earlier],
       ...run.variables.freezing.note(),
       settings: run.setup.settings,
+      data: run.data,
       optimizer: run.setup.optimizer.name,
       graph: last && (await identifyGraph(run, last.batch)),
     };

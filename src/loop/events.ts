@@ -1,5 +1,8 @@
 // All that a run tells the outside: plain data, which the screen, the store and the command line each read.
+import type { DataIdentity } from '../data/identity.ts';
 import type { Settings } from './settings.ts';
+
+export type { DataIdentity };
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
 
@@ -35,8 +38,9 @@ export interface Checkpoint {
   frozenLayers?: string[];
   /** Those of them that the hooks made so, and no later change. */
   madeFrozen?: { variables: string[]; layers: string[] };
-  /** The settings, and the name of the optimizer, that it was taken with. */
+  /** The settings, the data and the name of the optimizer that it was taken with. */
   settings?: Settings;
+  data?: DataIdentity;
   optimizer?: string;
   /** Whether its step has yet to be validated. */
   validationDue?: boolean;
@@ -195,7 +199,7 @@ export type RunEvent =
   /** Comes before the `started` of edited hooks or settings. `step` is the last step that the earlier ones took. */
   | { type: 'edited'; step: number; source: string; overrides: Partial<Settings>; carried: CarryOver }
   /** `step` is 0, or the step of the checkpoint that the run resumes from. */
-  | { type: 'started'; step: number; settings: Settings; device: DeviceInfo; parameters: number }
+  | { type: 'started'; step: number; settings: Settings; device: DeviceInfo; parameters: number; data?: DataIdentity }
   /** Comes at the start of each epoch. `totalSteps` is `null` while the length of an epoch is unknown. */
   | { type: 'epoch'; epoch: number; totalSteps: number | null }
   /** `accuracy` is `null` where the model is no classifier. */

@@ -63,6 +63,14 @@ test('with another batch size, the rest of the epoch still has each example once
   expect(resumed.of('epoch')[0].totalSteps).toBe(6);
 });
 
+test('a resume warns when the data has other values', async () => {
+  const source = hookFile(CLASSIFIER);
+  const resumeFrom = await upTo(source, 1);
+  const { of } = await trainHookFile(source, { seed: 1 }, { resumeFrom, stopAtStep: 1 });
+  expect(of('started')[0].data.examples).toBe(27);
+  expect(of('console')).toMatchObject([{ level: 'warning', text: expect.stringMatching(/^The data set has other/) }]);
+});
+
 test('a new rate in the settings wins over one that a hook has set', async () => {
   const source = hookFile({ atStep: '{ 1: ({ setLr }) => setLr(0.5) }' });
   const resumeFrom = await upTo(source, 2);

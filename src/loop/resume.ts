@@ -33,6 +33,9 @@ export async function restore(run: Run, checkpoint: Checkpoint, edited: boolean)
   Object.assign(run, { step, epoch, batchesDone, examplesDone, validationDue, lr, lrIsSet });
   Object.assign(run.setup.state, structuredClone(checkpoint.state));
 
+  if (checkpoint.data && run.data && checkpoint.data.sha256 !== run.data.sha256)
+    run.notice('The data set has other values than the one that the run has trained on so far.');
+
   const saved = tensorsToResume(checkpoint);
   const { registeredVariables } = tf.engine();
   if (edited) {

@@ -6,7 +6,7 @@ import { Behind } from './behind.ts';
 import { StepClock } from './clock.ts';
 import { Compiled, type CompiledStep } from './compiled.ts';
 import type { Control } from './control.ts';
-import type { Phase, RunEvent } from './events.ts';
+import type { DataIdentity, Phase, RunEvent } from './events.ts';
 import { Programs } from './programs.ts';
 import type { Setup } from './setup.ts';
 import type { HostBatch, Moment } from './tracing/feeds.ts';
@@ -47,6 +47,7 @@ export class Run {
   /** Once a hook has set the rate, the optimizer's own rate or schedule has no more say. */
   lrIsSet = false;
   last?: LastStep;
+  data?: DataIdentity;
   readonly setup: Setup;
   readonly device: Device;
   readonly control: Control;

@@ -1,4 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
+import { sha256 } from '../data/sha256.ts';
 import type { Summary } from './events.ts';
 import type { Run } from './run.ts';
 import { modelVariables } from './slots.ts';
@@ -10,8 +11,7 @@ async function hashWeights(run: Run): Promise<string> {
   const values = await run.variables.pull();
   const names = modelVariables().map(({ name }) => name);
   const bytes = await new Blob(names.sort().map((name) => values.get(name) as Int32Array<ArrayBuffer>)).arrayBuffer();
-  const digest = new Uint8Array(await crypto.subtle.digest('SHA-256', bytes));
-  return Array.from(digest, (byte) => byte.toString(16).padStart(2, '0')).join('');
+  return sha256(new Uint8Array(bytes));
 }
 
 export async function summarise(run: Run): Promise<Summary> {

@@ -3,6 +3,7 @@ import type { CarryOver, Checkpoint, CheckReport, Ending, RunEvent } from '../lo
 import type { AttachedFile } from '../loop/saved-model-json.ts';
 import type { Settings } from '../loop/settings.ts';
 
+export { sha256 } from '../data/sha256.ts';
 export { MOST_REPLICAS } from '../distribute/shards.ts';
 export type * from '../loop/events.ts';
 export { BEFORE_END_PREFIX } from '../loop/events.ts';

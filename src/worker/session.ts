@@ -1,4 +1,5 @@
 // One run, from the text of its hook file to its last event.
+import { identifyData } from '../data/identity.ts';
 import type { Device } from '../devices/device.ts';
 import { openDevice } from '../devices/open.ts';
 import { BadValues } from '../graph/tracer.ts';
@@ -72,6 +73,7 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
 
     const setup = await setUpWith(settings);
     const started = (run = new Run(setup, device, control, probation ?? outlet, request.replicas === true));
+    run.data = await identifyData(setup.dataset);
     const { source, overrides, resumeFrom } = request;
     const onEditProved =
       probation &&
@@ -83,6 +85,7 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
         settings,
         device: info,
         parameters: countParameters(),
+        data: started.data,
       }),
     );
     const finished = request.stopAtStep === undefined ? run.epoch > settings.epochs : run.step >= request.stopAtStep;
