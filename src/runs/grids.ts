@@ -35,6 +35,9 @@ export async function deleteUnusedPictures(transaction: Writing, run: string): P
   await Promise.all(unused.map((key) => pictures.delete(key)));
 }
 
+export const gridSteps = async (transaction: Reading, run: string): Promise<number[]> =>
+  (await transaction.objectStore('grids').getAllKeys(keysUnder(run))).map(([, step]) => step);
+
 /** Saves a grid in the place of any at its step, and thins the run's grids if there are too many. */
 export async function putGrid(transaction: Writing, run: string, grid: Grid): Promise<void> {
   const items = grid.items.map(async ({ image, predictedImage, ...item }): Promise<StoredGrid['items'][number]> => ({
@@ -47,14 +50,15 @@ export async function putGrid(transaction: Writing, run: string, grid: Grid): Pr
   const replaces = await store.getKey([run, grid.step]);
   await store.put(stored, [run, grid.step]);
 
-  const steps = (await store.getAllKeys(keysUnder(run))).map(([, step]) => step);
+  const steps = await gridSteps(transaction, run);
   const kept = new Set(steps.length > MOST_GRIDS ? spreadSteps(steps, THINNED_GRIDS) : steps);
   await Promise.all(steps.filter((step) => !kept.has(step)).map((step) => store.delete([run, step])));
   if (replaces || kept.size < steps.length) await deleteUnusedPictures(transaction, run);
 }
 
-export async function getNewestGrid(transaction: Reading, run: string): Promise<Grid | undefined> {
-  const cursor = await transaction.objectStore('grids').openCursor(keysUnder(run), 'prev');
+/** Of the grids up to `step`, since thinning may have taken the one at it. */
+export async function getNewestGrid(transaction: Reading, run: string, step = Infinity): Promise<Grid | undefined> {
+  const cursor = await transaction.objectStore('grids').openCursor(IDBKeyRange.bound([run], [run, step]), 'prev');
   if (!cursor) return undefined;
   const grid = cursor.value;
   const pictures = transaction.objectStore('pictures');

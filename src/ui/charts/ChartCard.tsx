@@ -1,10 +1,14 @@
 import { memo, type ReactNode } from 'react';
 import type { History } from '../../runs/history.ts';
-import { count, measure, percent } from '../wording.ts';
-import type { Chart } from './charts.ts';
+import { count, runName } from '../wording.ts';
+import { scaleOf } from './axes.ts';
+import { ChartFrame } from './ChartFrame.tsx';
+import { lastReading, validationsOf, type Chart } from './charts.ts';
+import type { KeyEntry } from './key.ts';
+import { markEntries, marksOf } from './marks.ts';
 import { Plot } from './Plot.tsx';
 import { overlay, valueTicks } from './rows.ts';
-import { WhenInView } from './WhenInView.tsx';
+import { SOLID, type Look } from './Swatch.tsx';
 
 interface Props {
   chart: Chart;
@@ -13,57 +17,41 @@ interface Props {
   revision: string;
 }
 
-const SHARE_TICKS = [0, 0.25, 0.5, 0.75, 1];
+const TRAINING: Look = { colour: 'var(--training)', dashes: SOLID };
+const VALIDATION: Look = { colour: 'var(--validation)', marker: 'circle' };
+const RANGE: KeyEntry = { label: 'range before smoothing', look: { colour: 'var(--training-raw)', dashes: SOLID } };
+const NOT_FINITE: Look = { colour: 'var(--bad)', dashes: SOLID };
 
 function Card({ chart, history }: Props): ReactNode {
-  const { title, about, validated, share } = chart;
+  const { title, about, share } = chart;
   const curve = history && chart.curve?.(history);
-  const held = (history?.validations ?? []).flatMap((validation) => {
-    const value = validated?.(validation) ?? null;
-    return value === null ? [] : [{ step: validation.step, value }];
-  });
-  const points = curve?.points() ?? [];
-  const rows = overlay(points, held);
-  const exact = share ? percent : measure;
-  const training = Number.isFinite(curve?.lastValue) ? points.at(-1)?.smoothed : curve?.lastValue;
-  const validation = held.at(-1)?.value;
+  const held = validationsOf(chart, history);
+  const rows = overlay(curve?.points() ?? [], held);
+  const marks = marksOf(history?.record);
+  const { ticks, tick, exact } = scaleOf(share, valueTicks(rows));
+  const [training, validation] = [lastReading(chart, curve), held.at(-1)?.value];
+  const fault = curve?.firstNonFinite && `NaN or ∞, first at step ${count(curve.firstNonFinite)}`;
+
+  const entries: KeyEntry[] = [];
+  if (training !== undefined)
+    entries.push({ label: 'training', kind: 'training', value: exact(training), look: TRAINING, about: 'Smoothed' });
+  if (validation !== undefined)
+    entries.push({ label: 'validation', kind: 'validation', value: exact(validation), look: VALIDATION });
 
   return (
-    <figure className="card chart" aria-label={title}>
-      <figcaption>
-        <h3 title={title}>{title}</h3>
-        {curve?.firstNonFinite !== undefined && (
-          <span className="reading non-finite">NaN or ∞, first at step {count(curve.firstNonFinite)}</span>
-        )}
-      </figcaption>
-      {rows.length === 0 ? (
-        <p className="placeholder">{about}</p>
-      ) : (
-        <>
-          <WhenInView>
-            <Plot
-              title={title}
-              rows={rows}
-              ticks={share ? SHARE_TICKS : valueTicks(rows)}
-              tick={share ? (value) => percent(value, 0) : (value) => measure(value, 3)}
-              exact={(value) => exact(value)}
-            />
-          </WhenInView>
-          <p className="key">
-            {points.length > 0 && (
-              <span className="series training" title="Smoothed">
-                training <b>{exact(training ?? NaN)}</b>
-              </span>
-            )}
-            {validation !== undefined && (
-              <span className="series validation">
-                validation <b>{exact(validation)}</b>
-              </span>
-            )}
-          </p>
-        </>
-      )}
-    </figure>
+    <ChartFrame
+      title={title}
+      subject={history ? runName(history.record) : ''}
+      reading={fault && <span className="reading non-finite">{fault}</span>}
+      entries={entries}
+      savedEntries={[
+        ...(training === undefined ? [] : [RANGE]),
+        ...(fault ? [{ label: fault, look: NOT_FINITE }] : []),
+        ...markEntries(marks),
+      ]}
+    >
+      {rows.length === 0 ? about : <Plot {...{ title, rows, marks, ticks, tick, exact }} />}
+    </ChartFrame>
   );
 }
 

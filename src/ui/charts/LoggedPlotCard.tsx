@@ -2,9 +2,12 @@ import { memo, type ReactNode } from 'react';
 import { CartesianGrid, Line, LineChart, ReferenceLine, Tooltip, XAxis, YAxis } from 'recharts';
 import type { LoggedPlot } from '../../runs/format.ts';
 import { count, measure } from '../wording.ts';
-import { AXIS, MARGIN, MOST_DOTS, SERIES, valueAxis } from './axes.ts';
+import { MARGIN, MOST_DOTS, placeAxis, SERIES, valueAxis } from './axes.ts';
+import { ChartFrame } from './ChartFrame.tsx';
+import type { KeyEntry } from './key.ts';
 import { drawingOf, type Drawing } from './logged-plot.ts';
-import { WhenInView } from './WhenInView.tsx';
+
+const MARK = { colour: 'var(--validation)', dashes: '4 3', upright: true };
 
 function Lines({ name, drawing }: { name: string; drawing: Drawing }): ReactNode {
   const { points, xTicks, yTicks, xAt, mark, xLabel = 'x', yLabel = 'y' } = drawing;
@@ -20,17 +23,7 @@ function Lines({ name, drawing }: { name: string; drawing: Drawing }): ReactNode
   return (
     <LineChart responsive className="plot" data={points} margin={MARGIN} aria-label={`${name}: ${yLabel} by ${xLabel}`}>
       <CartesianGrid vertical={false} stroke="var(--line)" syncWithTicks />
-      <XAxis
-        {...AXIS}
-        dataKey="x"
-        type="number"
-        domain={[xTicks[0], xTicks[xTicks.length - 1]]}
-        ticks={xTicks}
-        tickFormatter={(place: number) => measure(xAt(place), 3)}
-        interval={0}
-        height={20}
-        stroke="var(--line-strong)"
-      />
+      <XAxis {...placeAxis(xTicks, xAt)} />
       <YAxis {...valueAxis(yTicks, (value) => measure(value, 3))} />
       <Tooltip
         isAnimationActive={false}
@@ -44,36 +37,26 @@ function Lines({ name, drawing }: { name: string; drawing: Drawing }): ReactNode
         strokeWidth={1.75}
         dot={points.length <= MOST_DOTS && { r: 1.5 }}
       />
-      {mark && <ReferenceLine x={mark.x} stroke="var(--validation)" strokeWidth={1.5} strokeDasharray="4 3" />}
+      {mark && <ReferenceLine x={mark.x} stroke={MARK.colour} strokeWidth={1.5} strokeDasharray={MARK.dashes} />}
     </LineChart>
   );
 }
 
-export const LoggedPlotCard = memo(function LoggedPlotCard({ logged }: { logged: LoggedPlot }): ReactNode {
-  const { name, step, plot } = logged;
+function keyOf({ xLabel, yLabel, xAt, mark }: Drawing): KeyEntry[] {
+  const axes = { label: [yLabel, xLabel].filter(Boolean).join(' by ') };
+  return mark ? [axes, { label: '', value: mark.label || measure(xAt(mark.x), 3), look: MARK }] : [axes];
+}
+
+function Card({ logged: { name, step, plot }, subject }: { logged: LoggedPlot; subject: string }): ReactNode {
   const drawing = drawingOf(plot);
-  const axes = typeof drawing === 'string' ? '' : [drawing.yLabel, drawing.xLabel].filter(Boolean).join(' by ');
+  const when = `at step ${count(step)}`;
+  const frame = { title: name, subject: `${subject} ${when}`, reading: <span className="reading">{when}</span> };
+  if (typeof drawing === 'string') return <ChartFrame {...frame}>{`This plot cannot be drawn. ${drawing}`}</ChartFrame>;
   return (
-    <figure className="card chart" aria-label={name}>
-      <figcaption>
-        <h3 title={name}>{name}</h3>
-        <span className="reading">at step {count(step)}</span>
-      </figcaption>
-      {typeof drawing === 'string' ? (
-        <p className="placeholder">This plot cannot be drawn. {drawing}</p>
-      ) : (
-        <>
-          <WhenInView>
-            <Lines name={name} drawing={drawing} />
-          </WhenInView>
-          <p className="key">{axes}</p>
-          {drawing.mark && (
-            <p className="key series mark">
-              <b>{drawing.mark.label || measure(drawing.xAt(drawing.mark.x), 3)}</b>
-            </p>
-          )}
-        </>
-      )}
-    </figure>
+    <ChartFrame {...frame} xLabel={drawing.xLabel ?? ''} entries={keyOf(drawing)}>
+      <Lines name={name} drawing={drawing} />
+    </ChartFrame>
   );
-});
+}
+
+export const LoggedPlotCard = memo(Card);

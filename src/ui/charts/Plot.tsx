@@ -1,15 +1,15 @@
 import type { ReactNode } from 'react';
 import { Area, CartesianGrid, ComposedChart, Line, Tooltip, XAxis, YAxis } from 'recharts';
 import { count, counted } from '../wording.ts';
-import { MARGIN, MOST_DOTS, SERIES, stepAxis, valueAxis } from './axes.ts';
+import { marginFor, MOST_DOTS, SERIES, stepAxis, valueAxis, type Scale } from './axes.ts';
+import type { Mark } from './marks.ts';
 import type { Row } from './rows.ts';
+import { StepMarks } from './StepMarks.tsx';
 
-interface Props {
+interface Props extends Scale {
   title: string;
   rows: Row[];
-  ticks: number[];
-  tick(value: number): string;
-  exact(value: number): string;
+  marks: Mark[];
 }
 
 function Readout({ row, exact }: { row?: Row; exact: Props['exact'] }): ReactNode {
@@ -43,14 +43,14 @@ function Readout({ row, exact }: { row?: Row; exact: Props['exact'] }): ReactNod
   );
 }
 
-export function Plot({ title, rows, ticks, tick, exact }: Props): ReactNode {
+export function Plot({ title, rows, marks, ticks, tick, exact }: Props): ReactNode {
   const top = ticks[ticks.length - 1];
   const measured = rows.filter(({ smoothed }) => smoothed !== null).length;
   const validations = rows.filter(({ validation }) => validation !== undefined).length;
   return (
-    <ComposedChart responsive className="plot" data={rows} margin={MARGIN} aria-label={`${title} by step`}>
+    <ComposedChart responsive className="plot" data={rows} margin={marginFor(marks)} aria-label={`${title} by step`}>
       <CartesianGrid vertical={false} stroke="var(--line)" syncWithTicks />
-      <XAxis {...stepAxis(rows.at(-1)?.step)} />
+      <XAxis {...stepAxis(rows.at(-1)?.step, marks)} />
       <YAxis {...valueAxis(ticks, tick)} />
       <Tooltip
         isAnimationActive={false}
@@ -96,6 +96,7 @@ export function Plot({ title, rows, ticks, tick, exact }: Props): ReactNode {
           dot={false}
         />
       )}
+      <StepMarks marks={marks} />
     </ComposedChart>
   );
 }

@@ -1,5 +1,7 @@
 // What all charts have in common.
 import type { XAxisProps, YAxisProps } from 'recharts';
+import { measure, percent } from '../wording.ts';
+import type { Mark } from './marks.ts';
 import { ticksOver } from './rows.ts';
 
 export const MARGIN = { top: 8, right: 12, bottom: 0, left: 0 };
@@ -10,8 +12,11 @@ export const MOST_DOTS = 40;
 
 const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
 
-export function stepAxis(newestStep = 0): XAxisProps {
-  const lastStep = Math.max(newestStep, 5);
+/** The marks' flags stand above the plot. */
+export const marginFor = (marks: Mark[]): typeof MARGIN => (marks.length > 0 ? { ...MARGIN, top: 18 } : MARGIN);
+
+export function stepAxis(newestStep = 0, marks: Mark[] = []): XAxisProps {
+  const lastStep = Math.max(newestStep, 5, ...marks.map(({ step }) => step));
   return {
     ...AXIS,
     dataKey: 'step',
@@ -25,7 +30,25 @@ export function stepAxis(newestStep = 0): XAxisProps {
   };
 }
 
+/** The x axis of a logged plot, on which a place may be the exponent of a value. */
+export function placeAxis(ticks: number[], valueAt: (place: number) => number): XAxisProps {
+  const domain = [ticks[0], ticks[ticks.length - 1]];
+  return { ...stepAxis(), dataKey: 'x', domain, ticks, tickFormatter: (place: number) => measure(valueAt(place), 3) };
+}
+
 export function valueAxis(ticks: number[], tickFormatter: (value: number) => string): YAxisProps {
   const domain = [ticks[0], ticks[ticks.length - 1]];
   return { ...AXIS, domain, ticks, tickFormatter, interval: 0, axisLine: false, width: 42 };
 }
+
+/** The ticks of a value axis, and how a tick and a measured value are written. */
+export interface Scale {
+  ticks: number[];
+  tick(value: number): string;
+  exact(value: number): string;
+}
+
+export const scaleOf = (share: boolean | undefined, ticks: number[]): Scale =>
+  share
+    ? { ticks: [0, 0.25, 0.5, 0.75, 1], tick: (value) => percent(value, 0), exact: (value) => percent(value) }
+    : { ticks, tick: (value) => measure(value, 3), exact: (value) => measure(value) };

@@ -13,6 +13,8 @@ export interface Chart {
   validated?(validation: Validation): number | null;
   /** The values are shares from 0 to 1. */
   share?: boolean;
+  /** The values have no noise, so they are not smoothed. */
+  exact?: boolean;
 }
 
 const ofEveryStep = (metric: MetricName, chart: Omit<Chart, 'key' | 'curve'>): Chart => ({
@@ -37,6 +39,12 @@ const ACCURACY = ofEveryStep('accuracy', {
   share: true,
 });
 
+export const RATE = ofEveryStep('lr', {
+  title: 'Learning rate',
+  about: 'The learning rate of every step.',
+  exact: true,
+});
+
 const named = (name: string): Chart => ({
   key: `logged ${name}`,
   title: name,
@@ -55,15 +63,34 @@ function lacksAccuracy({ metrics, validations }: History): boolean {
   return metrics.steps > 0 && curveOf(metrics, 'accuracy').lastStep === 0 && !validated;
 }
 
-/** `crowded` says that there may be more names than charts. */
-export function chartsOf(history?: History): { first: Chart[]; others: Chart[]; crowded: boolean } {
-  const names = new Set(history?.logged.series.keys());
-  for (const { metrics = {} } of history?.validations ?? []) {
+function namesOf({ logged, validations }: History): Set<string> {
+  const names = new Set(logged.series.keys());
+  for (const { metrics = {} } of validations) {
     for (const name of Object.keys(metrics)) if (names.size < MOST_NAMES) names.add(name);
   }
+  return names;
+}
+
+/** The charts that any of these runs has. `crowded` says that there may be more names than charts. */
+export function chartsOf(histories: History[]): { first: Chart[]; others: Chart[]; crowded: boolean } {
+  const names = [...new Set(histories.flatMap((history) => [...namesOf(history)]))].slice(0, MOST_NAMES);
+  const accuracy = histories.length > 0 && histories.every(lacksAccuracy) ? [] : [ACCURACY];
   return {
     first: [LOSS, GRADIENT_NORM],
-    others: [...(history && lacksAccuracy(history) ? [] : [ACCURACY]), ...[...names].sort(byName).map(named)],
-    crowded: Math.max(names.size, history?.logged.plots.size ?? 0) >= MOST_NAMES,
+    others: [...accuracy, ...names.sort(byName).map(named)],
+    crowded: Math.max(names.length, ...histories.map(({ logged }) => logged.plots.size)) >= MOST_NAMES,
   };
+}
+
+export function validationsOf({ validated }: Chart, history?: History): { step: number; value: number }[] {
+  return (history?.validations ?? []).flatMap((validation) => {
+    const value = validated?.(validation) ?? null;
+    return value === null ? [] : [{ step: validation.step, value }];
+  });
+}
+
+/** The figure that stands for the end of a run's training curve. */
+export function lastReading(chart: Chart, curve?: Curve): number | undefined {
+  if (!curve?.lastStep) return undefined;
+  return chart.exact || !Number.isFinite(curve.lastValue) ? curve.lastValue : curve.points().at(-1)!.smoothed!;
 }

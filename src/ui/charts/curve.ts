@@ -39,6 +39,11 @@ const merge = (a: Bucket, b: Bucket): Bucket => ({
   nonFinite: a.nonFinite + b.nonFinite,
 });
 
+const halved = (buckets: Bucket[]): Bucket[] =>
+  Array.from({ length: Math.ceil(buckets.length / 2) }, (_, index) =>
+    merge(buckets[2 * index], buckets[2 * index + 1] ?? emptyBucket()),
+  );
+
 /** Takes each value once. When the buckets run out, neighbours merge, so drawing costs the same at any length. */
 export class Curve {
   #buckets: Bucket[] = [];
@@ -49,7 +54,7 @@ export class Curve {
   firstNonFinite: number | undefined;
 
   add(step: number, value: number): void {
-    while (step > this.#width * MOST_BUCKETS) this.#halve();
+    for (; step > this.#width * MOST_BUCKETS; this.#width *= 2) this.#buckets = halved(this.#buckets);
     const index = Math.floor((step - 1) / this.#width);
     while (this.#buckets.length <= index) this.#buckets.push(emptyBucket());
     const bucket = this.#buckets[index];
@@ -67,13 +72,19 @@ export class Curve {
     }
   }
 
-  /** The smoothed value is an exponential average, divided by its total weight so that it does not start from 0. */
-  points(): Point[] {
+  /**
+   * The smoothed value is an exponential average, divided by its total weight so that it does not start from 0.
+   * `span` is the length of the axis. Curves that share one are thinned and smoothed alike, so equal values coincide.
+   */
+  points(span = this.lastStep, smooth = true): Point[] {
+    let buckets = this.#buckets;
+    for (let width = this.#width; span > width * MOST_BUCKETS; width *= 2) buckets = halved(buckets);
+    const density = this.#taken / this.lastStep;
     // A value that is logged now and then, such as once an epoch, would lag far behind if it were averaged.
-    const least = Math.max(1, Math.min(LEAST_MEMORY, (LEAST_MEMORY * this.#taken) / this.lastStep));
-    const decay = 1 - 1 / Math.max(least, this.#taken * MEMORY_SHARE);
+    const least = Math.max(1, Math.min(LEAST_MEMORY, LEAST_MEMORY * density));
+    const decay = smooth ? 1 - 1 / Math.max(least, density * span * MEMORY_SHARE) : 0;
     let [average, weight] = [0, 0];
-    return this.#buckets
+    return buckets
       .filter(({ step }) => step > 0)
       .map(({ step, min, max, sum, count, nonFinite }) => {
         if (count === 0) return { step, range: null, smoothed: null, nonFinite };
@@ -82,14 +93,6 @@ export class Curve {
         weight = kept * weight + (1 - kept);
         return { step, range: [min, max], smoothed: average / weight, nonFinite };
       });
-  }
-
-  #halve(): void {
-    const old = this.#buckets;
-    this.#buckets = Array.from({ length: Math.ceil(old.length / 2) }, (_, index) =>
-      merge(old[2 * index], old[2 * index + 1] ?? emptyBucket()),
-    );
-    this.#width *= 2;
   }
 }
 

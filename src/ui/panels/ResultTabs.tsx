@@ -1,6 +1,7 @@
 import { Tabs } from 'radix-ui';
 import { lazy, type ComponentType, type ReactNode } from 'react';
 import type { History } from '../../runs/history.ts';
+import { EditDialog } from '../compare/EditDialog.tsx';
 import { Lazily } from '../Lazily.tsx';
 import { PredictionsTab } from '../predictions/PredictionsTab.tsx';
 import { useRuns } from '../state/runs.ts';
@@ -12,6 +13,7 @@ const TABS: { label: string; Panel: ComponentType<{ history?: History }> }[] = [
   { label: 'Charts', Panel: lazy(() => import('../charts/ChartsTab.tsx')) },
   { label: 'Predictions', Panel: PredictionsTab },
   { label: 'Replicas', Panel: lazy(() => import('../replicas/ReplicasTab.tsx')) },
+  { label: 'Compare', Panel: lazy(() => import('../compare/CompareTab.tsx')) },
 ];
 
 export function ResultTabs(): ReactNode {
@@ -36,6 +38,7 @@ export function ResultTabs(): ReactNode {
         </Tabs.Content>
       ))}
       <RunFacts history={history} />
+      <EditDialog />
     </Tabs.Root>
   );
 }

@@ -1,10 +1,12 @@
 import { Check, X } from 'lucide-react';
 import { memo, type CSSProperties, type ReactNode } from 'react';
 import type { Grid } from '../../runs/format.ts';
+import type { History } from '../../runs/history.ts';
 import type { Prediction } from '../../worker/protocol.ts';
 import { Thumbnail } from '../Thumbnail.tsx';
 import { count, percent } from '../wording.ts';
 import './predictions.css';
+import { useTimeline, type Timeline } from './timeline.ts';
 
 const EMPTY_CELLS = 25;
 
@@ -53,7 +55,37 @@ function shapeOf(items: Prediction[]): CSSProperties {
   return { '--columns': columns, '--rows': Math.max(1, Math.ceil(items.length / columns)) } as CSSProperties;
 }
 
-export const PredictionGrid = memo(function PredictionGrid({ grid }: { grid?: Grid }): ReactNode {
+const Cells = memo(function Cells({ items }: Pick<Grid, 'items'>): ReactNode {
+  return (
+    <ul style={shapeOf(items)}>
+      {items.map((item, index) => (
+        <Cell key={index} {...item} />
+      ))}
+    </ul>
+  );
+});
+
+function Slider({ steps, index, following, moveTo }: Timeline): ReactNode {
+  return (
+    <div className="grid-slider">
+      <input
+        type="range"
+        aria-label="Step of the predictions"
+        aria-valuetext={`step ${count(steps[index])}${following ? ', the newest' : ''}`}
+        min={steps.length > 1 ? 0 : -1}
+        max={steps.length - 1}
+        value={index}
+        disabled={steps.length < 2}
+        onChange={({ target }) => moveTo(target.valueAsNumber)}
+      />
+      <span aria-hidden>{following ? 'newest' : `${index + 1} of ${steps.length}`}</span>
+    </div>
+  );
+}
+
+export function PredictionGrid({ history }: { history?: History }): ReactNode {
+  const timeline = useTimeline(history);
+  const { grid } = timeline;
   const judged = grid?.items.filter(({ correct }) => correct !== undefined) ?? [];
   const right = judged.filter(({ correct }) => correct).length;
   return (
@@ -67,11 +99,7 @@ export const PredictionGrid = memo(function PredictionGrid({ grid }: { grid?: Gr
         )}
       </figcaption>
       {grid ? (
-        <ul style={shapeOf(grid.items)}>
-          {grid.items.map((item, index) => (
-            <Cell key={index} {...item} />
-          ))}
-        </ul>
+        <Cells items={grid.items} />
       ) : (
         <ul aria-hidden>
           {Array.from({ length: EMPTY_CELLS }, (_, index) => (
@@ -79,7 +107,8 @@ export const PredictionGrid = memo(function PredictionGrid({ grid }: { grid?: Gr
           ))}
         </ul>
       )}
+      {grid && <Slider {...timeline} />}
       <Key {...grid} />
     </figure>
   );
-});
+}

@@ -5,7 +5,7 @@ import { PredictionGrid } from './PredictionGrid.tsx';
 export function PredictionsTab({ history }: { history?: History }): ReactNode {
   return (
     <div className="predictions-tab">
-      <PredictionGrid grid={history?.grid} />
+      <PredictionGrid history={history} />
     </div>
   );
 }

@@ -1,0 +1,62 @@
+import type { KeyboardEvent, ReactNode, SVGProps } from 'react';
+import { DefaultZIndexes, usePlotArea, useXAxisScale, ZIndexLayer } from 'recharts';
+import { MARGIN } from './axes.ts';
+import { flagsOf, MARK_DASHES, type Mark } from './marks.ts';
+
+const FLAG_HEIGHT = 14;
+
+function controlOf(marks: Mark[]): SVGProps<SVGGElement> {
+  const open = marks.find((mark) => mark.open)?.open;
+  if (!open) return { role: 'img' };
+  return {
+    role: 'button',
+    tabIndex: 0,
+    'aria-haspopup': 'dialog',
+    onClick: ({ currentTarget }) => open(currentTarget),
+    onKeyDown(event: KeyboardEvent<SVGGElement>) {
+      if ((event.key !== 'Enter' && event.key !== ' ') || event.ctrlKey || event.metaKey) return;
+      event.preventDefault();
+      event.stopPropagation();
+      open(event.currentTarget);
+    },
+  };
+}
+
+/** Goes inside a chart: a line at each mark, under a flag. */
+export function StepMarks({ marks }: { marks: Mark[] }): ReactNode {
+  const [area, scale] = [usePlotArea(), useXAxisScale()];
+  if (!area || !scale || marks.length === 0) return null;
+  const xOf = (step: number): number => scale(step) ?? 0;
+  const top = area.y - FLAG_HEIGHT - 3;
+  const line = ({ step }: Mark): string => `M${xOf(step)},${top + FLAG_HEIGHT}V${area.y + area.height}`;
+  return (
+    <ZIndexLayer zIndex={DefaultZIndexes.label}>
+      {flagsOf(marks, xOf, area.x + area.width + MARGIN.right - 1).map(({ marks, text, left, width }) => {
+        const [{ colour, flag, letter }] = marks;
+        const about = marks.map((mark) => mark.about).join('. ');
+        return (
+          <g key={[letter, flag].join()} className="step-mark" aria-label={about} {...controlOf(marks)}>
+            <title>{about}</title>
+            <path d={marks.map(line).join('')} stroke="#000" strokeOpacity={0} strokeWidth={9} />
+            {marks.map((mark, index) => (
+              <path key={index} d={line(mark)} stroke={mark.colour} strokeDasharray={MARK_DASHES} />
+            ))}
+            <rect
+              className="flag"
+              x={left}
+              y={top}
+              width={width}
+              height={FLAG_HEIGHT}
+              rx={4}
+              fill="var(--surface)"
+              stroke={colour}
+            />
+            <text x={left + width / 2} y={top + 10.5} textAnchor="middle" fontSize={10} fill="var(--text)">
+              {text}
+            </text>
+          </g>
+        );
+      })}
+    </ZIndexLayer>
+  );
+}

@@ -1,0 +1,71 @@
+// The steps of a run at which something happened to it: an edit, or its fork from another run.
+import type { RunRecord } from '../../runs/format.ts';
+import { showEdit } from '../compare/shown-edit.ts';
+import { count } from '../wording.ts';
+import type { KeyEntry } from './key.ts';
+
+export interface Mark {
+  step: number;
+  /** A few characters, on its flag. */
+  flag: string;
+  /** Which run it belongs to, on a chart of several. */
+  letter?: string;
+  about: string;
+  colour: string;
+  open?(opener: SVGElement): void;
+}
+
+export const MARK_DASHES = '2 2';
+
+function forkMark({ parent }: RunRecord): Mark[] {
+  if (!parent) return [];
+  const about = `Forked from ${parent.name} at step ${count(parent.step)}`;
+  return [{ step: parent.step, flag: 'fork', about, colour: 'var(--muted)' }];
+}
+
+export function marksOf(record?: RunRecord): Mark[] {
+  if (!record) return [];
+  const edits = (record.edits ?? []).map(({ step }, index): Mark => ({
+    step,
+    flag: `edit ${index + 1}`,
+    about: `Edit ${index + 1}, after step ${count(step)}`,
+    colour: 'var(--text)',
+    open: (opener) => showEdit(record.id, index, opener),
+  }));
+  return [...forkMark(record), ...edits];
+}
+
+export const markEntries = (marks: Mark[]): KeyEntry[] =>
+  marks.map(({ about, colour }) => ({ label: about, look: { colour, dashes: MARK_DASHES, upright: true } }));
+
+export interface Flag {
+  /** Oldest first. */
+  marks: Mark[];
+  text: string;
+  left: number;
+  width: number;
+}
+
+/** Enough for a character of the flags' type. */
+const LETTER_WIDTH = 5.2;
+
+/** A flag for each mark, between 0 and `right`. Marks whose flags would overlap share one. */
+export function flagsOf(marks: Mark[], xOf: (step: number) => number, right: number): Flag[] {
+  function flagOver(group: Mark[]): Flag {
+    const [first, second] = group;
+    const forkAndEdit = group.length === 2 && !first.open && second.open && first.letter === second.letter;
+    const more = forkAndEdit ? `, ${second.flag}` : second ? ` +${group.length - 1}` : '';
+    const text = `${first.letter ?? ''} ${first.flag}${more}`.trim();
+    const width = 8 + LETTER_WIDTH * text.length;
+    return { marks: group, text, width, left: Math.max(0, Math.min(xOf(first.step) - width / 2, right - width)) };
+  }
+  const flags: Flag[] = [];
+  for (const mark of marks.toSorted((a, b) => a.step - b.step)) {
+    let flag = flagOver([mark]);
+    while (flags.length > 0 && flag.left < flags.at(-1)!.left + flags.at(-1)!.width + 2) {
+      flag = flagOver([...flags.pop()!.marks, ...flag.marks]);
+    }
+    flags.push(flag);
+  }
+  return flags;
+}

@@ -1,0 +1,42 @@
+import { useState, type ReactNode } from 'react';
+import { MOST_NAMES } from '../../runs/logged.ts';
+import { byName, chartsOf } from '../charts/charts.ts';
+import type { Entrant } from './choice.ts';
+import { comparedCharts } from './finals.ts';
+import { PlotCard, StepCard } from './OverlayCards.tsx';
+import { SHOWN, type Shown } from './traces.ts';
+
+export function CurvesView({ entrants }: { entrants: Entrant[] }): ReactNode {
+  const [shown, setShown] = useState<Shown>(SHOWN[0]);
+  const histories = entrants.map(({ history }) => history);
+  const plots = [...new Set(histories.flatMap(({ logged }) => [...logged.plots.keys()]))];
+  const crowded = chartsOf(histories).crowded || plots.length > MOST_NAMES;
+  const unvalidated = shown === 'Validation' && histories.every(({ validations }) => validations.length === 0);
+  return (
+    <>
+      <div className="compare-controls">
+        <select aria-label="Curves to show" value={shown} onChange={({ target }) => setShown(target.value as Shown)}>
+          {SHOWN.map((each) => (
+            <option key={each}>{each}</option>
+          ))}
+        </select>
+        <p className="hint">
+          {shown !== 'Validation' && 'Lines are smoothed. '}
+          {shown !== 'Training' && (unvalidated ? 'None of these runs has validated yet.' : 'Markers are validations.')}
+        </p>
+      </div>
+      <div className="compare-charts">
+        {comparedCharts(histories).map((chart) => (
+          <StepCard key={chart.key} chart={chart} entrants={entrants} shown={shown} />
+        ))}
+        {plots
+          .slice(0, MOST_NAMES)
+          .sort(byName)
+          .map((name) => (
+            <PlotCard key={name} name={name} entrants={entrants} />
+          ))}
+        {crowded && <p className="hint">Only the first {MOST_NAMES} names of numbers, and of plots, get a chart.</p>}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,66 @@
+// What an overlaid chart draws of each run.
+import { validationsOf, type Chart } from '../charts/charts.ts';
+import { marksOf, type Mark } from '../charts/marks.ts';
+import type { Entrant } from './choice.ts';
+
+export const SHOWN = ['Training and validation', 'Training', 'Validation'] as const;
+export type Shown = (typeof SHOWN)[number];
+
+export interface Place {
+  x: number;
+  /** Not finite where the line breaks. */
+  y: number;
+}
+
+export interface Trace extends Pick<Entrant, 'letter' | 'look'> {
+  line: Place[];
+  validations: Place[];
+  /** The first place at which a value was NaN or infinite. */
+  faultAt?: number;
+}
+
+export function tracesOf(chart: Chart, entrants: Entrant[], shown: Shown): Trace[] {
+  const span = Math.max(...entrants.map(({ history }) => history.metrics.steps));
+  return entrants.flatMap(({ history, letter, look }) => {
+    const curve = shown === 'Validation' ? undefined : chart.curve?.(history);
+    const line = (curve?.points(span, !chart.exact) ?? []).map(({ step, smoothed }) => ({
+      x: step,
+      y: smoothed ?? NaN,
+    }));
+    const held = shown === 'Training' ? [] : validationsOf(chart, history);
+    const validations = held.map(({ step, value }) => ({ x: step, y: value }));
+    const faultAt = curve?.firstNonFinite ?? validations.find(({ y }) => !Number.isFinite(y))?.x;
+    return line.length + validations.length > 0 ? [{ letter, look, line, validations, faultAt }] : [];
+  });
+}
+
+/** Without the edits that a fork has from its parent. */
+export const marksOfAll = (entrants: Entrant[]): Mark[] =>
+  entrants.flatMap(({ history: { record }, letter, look }) =>
+    marksOf(record)
+      .filter(({ step }) => step >= (record.parent?.step ?? 0))
+      .map((mark) => ({ ...mark, letter, about: `${letter}: ${mark.about}`, colour: look.colour })),
+  );
+
+/** At most `most` and one more, evenly spread, and always the last. */
+export function thinned<Each>(all: Each[], most: number): Each[] {
+  const stride = Math.ceil(all.length / most);
+  return all.filter((_, index) => index % stride === 0 || index === all.length - 1);
+}
+
+/** The place that is closest to `x`, if one is within `reach`. */
+export function nearest(places: Place[], x: number, reach: number): Place | undefined {
+  const distance = (place: Place): number => Math.abs(place.x - x);
+  const closest = places.reduce((a, b) => (distance(b) < distance(a) ? b : a), places[0]);
+  return closest && distance(closest) <= reach ? closest : undefined;
+}
+
+/** Moves labels apart, where they would overlap, and keeps them above `bottom`. Their order stays. */
+export function apart<Label extends Place>(labels: Label[], size: Place, bottom: number): Label[] {
+  const placed: Label[] = [];
+  for (const label of labels.toSorted((a, b) => b.y - a.y)) {
+    const below = placed.filter(({ x }) => Math.abs(x - label.x) < size.x).map(({ y }) => y - size.y);
+    placed.push({ ...label, y: Math.min(label.y, bottom, ...below) });
+  }
+  return placed;
+}
