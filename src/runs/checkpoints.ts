@@ -16,7 +16,7 @@ async function deleteCheckpoint(transaction: Writing, run: string, step: number)
   await transaction.objectStore('tensors').delete(keysUnder(run, step));
 }
 
-/** Saves a checkpoint in the place of any at its step, and drops those that neither `keep` nor a label holds. */
+/** Saves a checkpoint in the place of any at its step, and drops those that are not held by `keep`, a label or a pin. */
 export async function putCheckpoint(
   transaction: Writing,
   run: string,
@@ -38,13 +38,21 @@ export async function putCheckpoint(
   await store.put({ ...inheritLabels(checkpoint, replaced), tensors: headers, savedAt: Date.now() }, [run, step]);
   const all = await store.getAll(keysUnder(run));
   const kept = keptCheckpoints(all, keep);
-  for (const old of all) if (!kept.includes(old)) await deleteCheckpoint(transaction, run, old.step);
+  const pinned = (await transaction.objectStore('runs').get(run))?.pinned ?? [];
+  for (const old of all) {
+    if (!kept.includes(old) && !pinned.includes(old.step)) await deleteCheckpoint(transaction, run, old.step);
+  }
 }
 
 export async function getNewestCheckpoint(transaction: Reading, run: string): Promise<Checkpoint | undefined> {
-  const cursor = await transaction.objectStore('checkpoints').openCursor(keysUnder(run), 'prev');
-  if (!cursor) return undefined;
-  const { savedAt, tensors: headers, ...checkpoint } = cursor.value;
+  const step = (await checkpointSteps(transaction, run)).at(-1);
+  return step === undefined ? undefined : getCheckpoint(transaction, run, step);
+}
+
+export async function getCheckpoint(transaction: Reading, run: string, step: number): Promise<Checkpoint | undefined> {
+  const stored = await transaction.objectStore('checkpoints').get([run, step]);
+  if (!stored) return undefined;
+  const { savedAt, tensors: headers, ...checkpoint } = stored;
   const tensors: SavedTensor[] = [];
   for (const [index, { length, ...header }] of headers.entries()) {
     const chunks = await transaction.objectStore('tensors').getAll(keysUnder(run, checkpoint.step, index));

@@ -69,11 +69,12 @@ export const keysUnder = (...prefix: (string | number)[]): IDBKeyRange => IDBKey
 
 export const keysAfterStep = (run: string, step: number): IDBKeyRange => IDBKeyRange.bound([run, step + 1], [run, []]);
 
+export const isOutOfRoom = (error: unknown): boolean => error instanceof Error && error.name === 'QuotaExceededError';
+
 /** Why storage failed, as a sentence for the user. */
 export function storageProblem(error: unknown): string {
   const { name, message } = error instanceof Error ? error : new Error(String(error));
-  if (name === 'QuotaExceededError')
-    return 'The browser has no space left for this site. Delete old runs to free some.';
+  if (isOutOfRoom(error)) return 'The browser has no space left for this site. Delete old runs to free some.';
   if (name === 'VersionError') return 'The stored runs belong to a newer version of Lockstep. Reload to get it.';
   if (name === 'SecurityError') return 'The browser does not let this site store data.';
   return (message || name).replace(/\.?$/, '.');

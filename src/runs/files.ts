@@ -1,5 +1,5 @@
 // The files that users attach. Each is kept once, under its SHA-256, for as long as a run or a draft refers to it.
-import type { AttachedFile } from '../worker/protocol.ts';
+import { sha256 as hashOf, type AttachedFile } from '../worker/protocol.ts';
 import { keysUnder, read, write, type Reading, type Writing } from './database.ts';
 import type { Attachments, FileReference } from './format.ts';
 
@@ -14,11 +14,7 @@ export const referencesIn = (attachments: Attachments = {}): FileReference[] =>
 
 export async function hashFiles(files: AttachedFile[]): Promise<{ references: FileReference[]; contents: Contents }> {
   const references: FileReference[] = [];
-  for (const { name, bytes } of files) {
-    const digest = new Uint8Array(await crypto.subtle.digest('SHA-256', bytes));
-    const sha256 = Array.from(digest, (byte) => byte.toString(16).padStart(2, '0')).join('');
-    references.push({ name, size: bytes.length, sha256 });
-  }
+  for (const { name, bytes } of files) references.push({ name, size: bytes.length, sha256: await hashOf(bytes) });
   return { references, contents: new Map(references.map(({ sha256 }, index) => [sha256, files[index].bytes])) };
 }
 

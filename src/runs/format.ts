@@ -3,6 +3,7 @@ import type { DBSchema } from 'idb';
 import type {
   CarryOver,
   Checkpoint,
+  DataIdentity,
   DeviceInfo,
   Failure,
   Json,
@@ -82,6 +83,8 @@ export interface RunRecord {
   settings?: Settings;
   device?: DeviceInfo;
   parameters?: number;
+  /** What it trains on, as of its latest start. */
+  data?: DataIdentity;
   /** The newest validation. */
   validation?: Validation;
   summary?: Summary;

@@ -25,15 +25,17 @@ export interface History {
   contents?: Contents;
 }
 
+/** crypto.randomUUID is missing on a page that is served over plain HTTP. */
+export const newRunId = (): string =>
+  Array.from(crypto.getRandomValues(new Uint8Array(12)), (byte) => byte.toString(16).padStart(2, '0')).join('');
+
 export function newHistory(
   start: Pick<RunRecord, 'number' | 'file' | 'source' | 'overrides' | 'attachments'>,
 ): History {
-  // crypto.randomUUID is missing on a page that is served over plain HTTP.
-  const id = Array.from(crypto.getRandomValues(new Uint8Array(12)), (byte) => byte.toString(16).padStart(2, '0'));
   return {
     record: {
       ...start,
-      id: id.join(''),
+      id: newRunId(),
       createdAt: Date.now(),
       status: 'training',
       step: 0,
@@ -56,7 +58,7 @@ export function withoutType<Event extends RunEvent>(event: Event): Omit<Event, '
 }
 
 /** Forgets the steps past `step`, which a resumed run takes again. */
-function rewind(history: History, step: number): void {
+export function rewind(history: History, step: number): void {
   history.metrics = history.metrics.upTo(step);
   history.logged.rewind(step);
   history.validations = history.validations.filter((validation) => validation.step <= step);
@@ -87,6 +89,8 @@ export function applyEvent(history: History, event: RunEvent): Log | undefined {
       record.settings = event.settings;
       record.device = event.device;
       record.parameters = event.parameters;
+      if (event.data) record.data = event.data;
+      else delete record.data;
       record.status = 'training';
       delete record.summary;
       delete record.failure;

@@ -1,9 +1,9 @@
 // The stored runs: list, open and delete.
 import type { Checkpoint } from '../worker/protocol.ts';
-import { checkpointSteps, getNewestCheckpoint } from './checkpoints.ts';
-import { keysUnder, read, write } from './database.ts';
+import { checkpointSteps, getCheckpoint, getNewestCheckpoint } from './checkpoints.ts';
+import { keysUnder, read, write, type Reading } from './database.ts';
 import { deleteUnusedFiles } from './files.ts';
-import { PART_STORES, type RunRecord } from './format.ts';
+import { PART_STORES, type RunRecord, type StoredCheckpoint } from './format.ts';
 import { getNewestGrid } from './grids.ts';
 import type { History } from './history.ts';
 import { getLogged } from './logs.ts';
@@ -11,37 +11,45 @@ import { Metrics } from './metrics.ts';
 
 export const listRuns = (): Promise<RunRecord[]> => read((transaction) => transaction.objectStore('runs').getAll());
 
-export function loadRun(id: string): Promise<History | undefined> {
-  return read(async (transaction) => {
-    const [record, chunks, validations, lines, grid, savedCheckpoints, replicaSamples, replicaLayout] =
-      await Promise.all([
-        transaction.objectStore('runs').get(id),
-        transaction.objectStore('metrics').getAll(keysUnder(id)),
-        transaction.objectStore('validations').getAll(keysUnder(id)),
-        transaction.objectStore('consoles').get([id]),
-        getNewestGrid(transaction, id),
-        checkpointSteps(transaction, id),
-        transaction.objectStore('replicaSamples').getAll(keysUnder(id)),
-        transaction.objectStore('replicaLayouts').get([id]),
-      ]);
-    if (!record) return undefined;
-    const metrics = Metrics.fromChunks(chunks);
-    return {
-      record,
-      metrics,
-      logged: await getLogged(transaction, record, metrics),
-      validations,
-      console: lines ?? [],
-      grid,
-      savedCheckpoints,
-      replicaSamples,
-      replicaLayout,
-    };
-  });
+export const loadRun = (id: string): Promise<History | undefined> => read((transaction) => getRun(transaction, id));
+
+export async function getRun(transaction: Reading, id: string): Promise<History | undefined> {
+  const [record, chunks, validations, lines, grid, savedCheckpoints, replicaSamples, replicaLayout] = await Promise.all(
+    [
+      transaction.objectStore('runs').get(id),
+      transaction.objectStore('metrics').getAll(keysUnder(id)),
+      transaction.objectStore('validations').getAll(keysUnder(id)),
+      transaction.objectStore('consoles').get([id]),
+      getNewestGrid(transaction, id),
+      checkpointSteps(transaction, id),
+      transaction.objectStore('replicaSamples').getAll(keysUnder(id)),
+      transaction.objectStore('replicaLayouts').get([id]),
+    ],
+  );
+  if (!record) return undefined;
+  const metrics = Metrics.fromChunks(chunks);
+  return {
+    record,
+    metrics,
+    logged: await getLogged(transaction, record, metrics),
+    validations,
+    console: lines ?? [],
+    grid,
+    savedCheckpoints,
+    replicaSamples,
+    replicaLayout,
+  };
 }
 
 export const loadNewestCheckpoint = (id: string): Promise<Checkpoint | undefined> =>
   read((transaction) => getNewestCheckpoint(transaction, id));
+
+export const loadCheckpoint = (id: string, step: number): Promise<Checkpoint | undefined> =>
+  read((transaction) => getCheckpoint(transaction, id, step));
+
+/** Oldest first, without their values. */
+export const listCheckpoints = (id: string): Promise<StoredCheckpoint[]> =>
+  read((transaction) => transaction.objectStore('checkpoints').getAll(keysUnder(id)));
 
 export function deleteRun(id: string): Promise<void> {
   return write(async (transaction) => {

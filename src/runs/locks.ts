@@ -1,4 +1,4 @@
-// Only the tab that holds a run's Web Lock may write to that run. The browser frees the lock when the tab goes.
+// Only the tab that holds a run's Web Lock may record or delete it. The browser frees the lock when the tab goes.
 
 const PREFIX = 'lockstep.run.';
 
@@ -19,11 +19,35 @@ export async function withRunLock(id: string, work: () => Promise<void>): Promis
   }
 }
 
-/** The ids of the runs that some tab has locked. */
-export async function lockedRuns(): Promise<Set<string>> {
+/** What frees each lock that this tab keeps. */
+const kept = new Map<string, () => Promise<unknown>>();
+
+/** Keeps the run's lock until `unlockRun`. Gives false when another tab has it. */
+export function lockRun(id: string): Promise<boolean> {
+  return new Promise((resolve, reject) => {
+    if (kept.has(id)) return resolve(true);
+    const hold = (): Promise<void> =>
+      new Promise((release) => {
+        kept.set(id, async () => (release(), holding));
+        resolve(true);
+      });
+    const holding = withRunLock(id, hold).then(resolve, reject);
+  });
+}
+
+export async function unlockRun(id: string): Promise<void> {
+  const free = kept.get(id);
+  kept.delete(id);
+  await free?.();
+}
+
+/** The ids of the runs that other tabs have locked. */
+export async function lockedElsewhere(): Promise<Set<string>> {
   try {
+    const own = [...kept.keys()];
     const { held = [] } = await navigator.locks.query();
-    return new Set(held.flatMap(({ name = '' }) => (name.startsWith(PREFIX) ? [name.slice(PREFIX.length)] : [])));
+    const ids = held.flatMap(({ name = '' }) => (name.startsWith(PREFIX) ? [name.slice(PREFIX.length)] : []));
+    return new Set(ids.filter((id) => !own.includes(id) && !kept.has(id)));
   } catch {
     return new Set();
   }

@@ -1,20 +1,22 @@
 // Takes a run's events into its history, and keeps the database close behind that.
 import type { Checkpoint, RunEvent } from '../worker/protocol.ts';
+import { takeAnnotations } from './annotations.ts';
 import { checkpointSteps, putCheckpoint } from './checkpoints.ts';
-import { keysAfterStep, storageProblem, write, type Writing } from './database.ts';
+import { isOutOfRoom, keysAfterStep, storageProblem, write, type Writing } from './database.ts';
 import { putFiles } from './files.ts';
 import type { Grid, Log } from './format.ts';
 import { deleteUnusedPictures, putGrid } from './grids.ts';
 import { applyEvent, withoutType, type History } from './history.ts';
 import { appendLogs, deleteLogsAfter, loggedSince, putLogged } from './logs.ts';
-import { inheritLabels, keptCheckpoints, newestLabelled } from './retention.ts';
+import { inheritLabels, keptCheckpoints } from './retention.ts';
 
 const SAVE_EVERY_MS = 2000;
 /** The most log entries that wait in memory for storage to work again. */
 const MOST_WAITING_LOGS = 100_000;
+const MOST_WAITING_GRIDS = 128;
 
 /** What the history does not keep and the database does not have yet. */
-interface Waiting {
+export interface Waiting {
   /** The step that a resume went back to. */
   rewind?: number;
   logs: Log[];
@@ -32,12 +34,17 @@ async function deleteAfter(transaction: Writing, run: string, step: number): Pro
   await deleteUnusedPictures(transaction, run);
 }
 
+/** Hears of every save, and why if it failed. */
+type OnSave = (problem?: string, outOfRoom?: boolean) => void;
+
 export class Recorder {
   readonly history: History;
-  readonly #onSave: (problem?: string) => void;
+  readonly #onSave: OnSave;
   #waiting = nothingWaiting();
   #keep = 1;
-  /** Labelled checkpoints of a save that failed. They try again along with the next checkpoint. */
+  /** How many of the newest checkpoints wait for storage to work again. */
+  readonly #keptInMemory: number;
+  /** Of the checkpoints that were not saved, the newest and the labelled. They try again along with the next one. */
   #refused: Checkpoint[] = [];
   #savedStep: number;
   #lastSaveFailed = false;
@@ -46,17 +53,31 @@ export class Recorder {
   #saving: Promise<void> = Promise.resolve();
   #queued = false;
 
-  /** `history` is new, or as it was loaded. `onSave` hears of every save, and why if it failed. */
-  constructor(history: History, onSave: (problem?: string) => void) {
+  /** `history` is new, or as it was loaded. With `rest`, it is a whole run of which nothing is stored yet. */
+  constructor(history: History, onSave: OnSave, rest?: Waiting) {
     this.history = history;
-    this.#savedStep = history.record.step;
+    this.#savedStep = rest ? 0 : history.record.step;
+    if (rest) [this.#waiting, this.#keep] = [rest, rest.checkpoints.length];
+    this.#keptInMemory = this.#keep;
     this.#onSave = onSave;
   }
 
   /** Whether the database has all of the run, its newest checkpoint included. Ask after `save`. */
   get stored(): boolean {
     const { checkpoint, savedCheckpoints } = this.history;
-    return !this.#lastSaveFailed && (!checkpoint || savedCheckpoints.includes(checkpoint.step));
+    return (
+      !this.#lastSaveFailed && this.#refused.length === 0 && (!checkpoint || savedCheckpoints.includes(checkpoint.step))
+    );
+  }
+
+  /** Whether the database has any of the run. */
+  get everStored(): boolean {
+    return this.#savedStep > 0;
+  }
+
+  /** All that the database lacks and the history does not hold. Ask after `save`. */
+  get unsaved(): Waiting {
+    return { ...this.#waiting, checkpoints: [...this.#refused, ...this.#waiting.checkpoints] };
   }
 
   take(events: RunEvent[]): void {
@@ -82,6 +103,13 @@ export class Recorder {
       });
     }
     return this.#saving;
+  }
+
+  /** Saves, and tries the refused checkpoints again. */
+  async catchUp(): Promise<void> {
+    await this.#saving;
+    this.#waiting.checkpoints.unshift(...this.#refused.splice(0));
+    await this.save();
   }
 
   #hold(event: RunEvent): void {
@@ -122,9 +150,11 @@ export class Recorder {
       // The next save tries again without the checkpoints and the attached files, which may be what does not fit.
       this.#waiting.rewind ??= waiting.rewind;
       this.#waiting.logs = [...waiting.logs, ...this.#waiting.logs].slice(-MOST_WAITING_LOGS);
-      this.#waiting.grids = [...waiting.grids.slice(-1), ...this.#waiting.grids];
-      this.#refused = newestLabelled([...this.#refused, ...waiting.checkpoints]);
-      this.#onSave(storageProblem(error));
+      this.#waiting.grids = [...waiting.grids, ...this.#waiting.grids].slice(-MOST_WAITING_GRIDS);
+      this.#refused = keptCheckpoints([...this.#refused, ...waiting.checkpoints], this.#keptInMemory);
+      // A newer checkpoint has come meanwhile, and must not land before these.
+      if (this.#waiting.checkpoints.length > 0) this.#waiting.checkpoints.unshift(...this.#refused.splice(0));
+      this.#onSave(storageProblem(error), isOutOfRoom(error));
     }
   }
 
@@ -146,7 +176,8 @@ export class Recorder {
 
     this.history.savedCheckpoints = await write(async (transaction) => {
       if (rewind !== undefined) await deleteAfter(transaction, run, rewind);
-      await transaction.objectStore('runs').put(record);
+      const stored = await transaction.objectStore('runs').get(run);
+      await transaction.objectStore('runs').put(takeAnnotations(record, stored ?? this.history.record));
       for (const chunk of chunks) await transaction.objectStore('metrics').put(chunk, [run, chunk.firstStep]);
       for (const each of validations) await transaction.objectStore('validations').put(each, [run, each.step]);
       await transaction.objectStore('consoles').put(lines, [run]);
@@ -160,6 +191,7 @@ export class Recorder {
       for (const checkpoint of checkpoints) await putCheckpoint(transaction, run, checkpoint, keep);
       return checkpointSteps(transaction, run);
     });
+    takeAnnotations(this.history.record, record);
     this.#savedStep = record.step;
     this.history.record.hasSeries = true;
   }

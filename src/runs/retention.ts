@@ -10,7 +10,7 @@ export function inheritLabels<Newer extends Labelled>(newer: Newer, replaced: La
 }
 
 /** Of checkpoints, oldest first, the newest with each label. */
-export function newestLabelled<Each extends Labelled>(checkpoints: Each[]): Each[] {
+function newestLabelled<Each extends Labelled>(checkpoints: Each[]): Each[] {
   const newest = new Map(checkpoints.flatMap((each) => (each.labels ?? []).map((label) => [label, each] as const)));
   return checkpoints.filter((each) => [...newest.values()].includes(each));
 }
