@@ -6,7 +6,7 @@ export function Notices(): ReactNode {
   const notices = useNotices((state) => state.notices);
   return (
     <div>
-      {[...notices].map(([topic, text]) => (
+      {[...notices].map(([topic, { text }]) => (
         <div key={topic} className="notice" role="alert">
           <TriangleAlert size={15} />
           <p>{text}</p>

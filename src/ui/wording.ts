@@ -33,4 +33,10 @@ export function duration(seconds: number): string {
   return counted(Math.round(minutes / (24 * 60)), 'day');
 }
 
+const MOMENT = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'medium' });
+
+/** `time` is in milliseconds since 1970. */
+export const moment = (time: number): string =>
+  Number.isNaN(new Date(time).getTime()) ? 'unknown' : MOMENT.format(time);
+
 export const runName = ({ name, file, number }: RunRecord): string => name ?? `${file} #${number}`;

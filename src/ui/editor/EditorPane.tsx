@@ -1,20 +1,29 @@
-import { CircleAlert, Copy, FileCode2, GitCompareArrows, Lock, RotateCcw } from 'lucide-react';
-import { lazy, type ReactNode } from 'react';
+import { CircleAlert, FileCode2, GitCompareArrows, Lock, RotateCcw } from 'lucide-react';
+import { lazy, useState, type ReactNode } from 'react';
+import { versionBefore } from '../../runs/versions.ts';
 import { Confirm } from '../Confirm.tsx';
 import { Lazily } from '../Lazily.tsx';
 import { checkDraft, useCheck } from '../state/check.ts';
 import {
-  copyToDraft,
   discardDraft,
   draftSource,
+  draftUntrusted,
   editSource,
   RECIPES,
   setShowRunCode,
+  trustDraft,
   useDrafts,
 } from '../state/drafts.ts';
+import { useEdits } from '../state/edits.ts';
+import { dismiss } from '../state/notices.ts';
+import { annotateRun } from '../state/run-actions.ts';
 import { useRuns } from '../state/runs.ts';
 import { runName } from '../wording.ts';
+import { ConsentBanner } from './ConsentBanner.tsx';
+import { EditBar } from './EditBar.tsx';
 import './editor.css';
+import { EditOutcome } from './EditOutcome.tsx';
+import { RunCodeTools } from './RunCodeTools.tsx';
 import { faultOf, Verdict } from './Verdict.tsx';
 
 const CodeEditor = lazy(() => import('./CodeEditor.tsx'));
@@ -42,15 +51,24 @@ export function EditorPane(): ReactNode {
   const file = useDrafts((state) => state.file);
   const draft = useDrafts(draftSource);
   const showRunCode = useDrafts((state) => state.showRunCode);
-  const record = useRuns((runs) => runs.open?.record);
+  const untrusted = useDrafts(draftUntrusted);
+  const open = useRuns((runs) => runs.open);
+  const record = open?.record;
+  const [choice, choose] = useState<{ id?: string; version: number }>();
+  const version = choice && choice.id === record?.id ? choice.version : (record?.edits?.length ?? 0);
+  const sources = new Set(
+    record && [record, ...(record.edits ?? []).map(({ before }) => before)].map(({ source }) => source),
+  );
 
-  // The run's own code is on offer once the draft has moved away from it.
-  const other = record && record.step > 0 && record.source !== draft ? record : undefined;
+  // The run's own code is on offer where it is not simply the draft's.
+  const other =
+    record && record.step > 0 && (record.untrusted || sources.size > 1 || !sources.has(draft)) ? record : undefined;
   const viewed = showRunCode ? other : undefined;
-  const text = viewed?.source ?? draft;
+  const text = viewed ? versionBefore(viewed, version).source : draft;
   const check = useCheck((state) => (state.check?.source === text ? state.check : undefined));
-  const failure = check ? undefined : record?.failure;
-  const marked = check ? faultOf(check) : record?.source === text ? failure : undefined;
+  const outcome = useEdits((state) => (!check && state.outcome?.source === text ? state.outcome : undefined));
+  const failure = check || outcome ? undefined : record?.failure;
+  const marked = check ? faultOf(check) : (outcome?.failure ?? (record?.source === text ? failure : undefined));
   const fault = marked?.line === undefined ? undefined : { ...marked, line: marked.line };
 
   return (
@@ -71,11 +89,12 @@ export function EditorPane(): ReactNode {
             <span>Code of #{other.number}</span>
           </button>
         )}
-        {viewed && (
-          <button className="text-button" onClick={() => copyToDraft(useRuns.getState().open!)}>
-            <Copy size={13} />
-            Edit a copy
-          </button>
+        {open && viewed && (
+          <RunCodeTools
+            history={open}
+            version={version}
+            onChoose={(chosen) => choose({ id: viewed.id, version: chosen })}
+          />
         )}
         {!viewed && (
           <button
@@ -89,6 +108,10 @@ export function EditorPane(): ReactNode {
         )}
         {!viewed && draft !== RECIPES.get(file) && <Discard file={file} />}
       </div>
+      {viewed?.untrusted && (
+        <ConsentBanner versions={sources.size} onTrust={() => void annotateRun(viewed, { untrusted: undefined })} />
+      )}
+      {!viewed && untrusted && <ConsentBanner onTrust={() => (dismiss('action'), trustDraft())} />}
       <Lazily what="the editor">
         <CodeEditor
           path={viewed ? '/run.ts' : `/drafts/${file}.ts`}
@@ -98,12 +121,14 @@ export function EditorPane(): ReactNode {
         />
       </Lazily>
       {check && <Verdict check={check} />}
+      {outcome && <EditOutcome outcome={outcome} />}
       {failure && (
         <div className="failure" role="alert">
           <CircleAlert size={15} />
           <p>{failure.message}</p>
         </div>
       )}
+      <EditBar draftHidden={viewed !== undefined} />
     </section>
   );
 }

@@ -9,7 +9,7 @@ export function RunFacts({ history }: { history?: History }): ReactNode {
   const pace = useTraining(({ active }) =>
     active?.record.id === history?.record.id ? active?.stepsPerSecond : undefined,
   );
-  const { device, settings, parameters, summary, attachments } = history?.record ?? {};
+  const { device, settings, parameters, summary, attachments, data } = history?.record ?? {};
   if (!history || !device || !settings || parameters === undefined) {
     return (
       <footer className="run-facts-bar">
@@ -25,6 +25,7 @@ export function RunFacts({ history }: { history?: History }): ReactNode {
   const facts = [
     counted(parameters, 'parameter'),
     attachments?.model && `${attachments.model[0].name} attached`,
+    data && `data ${data.sha256.slice(0, 7)}`,
     `batch ${count(settings.batchSize)}`,
     msPerStep && `${measure(msPerStep, 3)} ms a step`,
     newest === undefined

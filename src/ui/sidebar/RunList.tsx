@@ -1,66 +1,59 @@
-import { Trash2 } from 'lucide-react';
-import { memo, type ReactNode } from 'react';
+import { useState, type ReactNode } from 'react';
 import type { RunRecord } from '../../runs/format.ts';
-import { Confirm } from '../Confirm.tsx';
-import { openRun, removeRun, useRuns } from '../state/runs.ts';
-import { useStatus } from '../state/status.ts';
-import { counted, measure, percent, runName } from '../wording.ts';
+import { useRuns } from '../state/runs.ts';
+import { useSiteBytes } from '../state/space.ts';
+import { bytes, count, runName } from '../wording.ts';
+import { NameDialog } from './NameDialog.tsx';
+import { RunItem } from './RunItem.tsx';
+import './runs.css';
 import './sidebar.css';
 
-const RunItem = memo(function RunItem({ record, open }: { record: RunRecord; open: boolean }): ReactNode {
-  const { status, word, busy } = useStatus(record);
-  const { validation } = record;
-  const name = runName(record);
-  return (
-    <li className="run" data-status={status}>
-      <button
-        className="run-choice"
-        aria-current={open}
-        title={`${name}, started ${new Date(record.createdAt).toLocaleString()}`}
-        onClick={() => void openRun(record.id)}
-      >
-        <span className="run-name">
-          <span>{record.file}</span> #{record.number}
-        </span>
-        {validation && (
-          <span className="run-score" title={`Validation ${validation.accuracy === null ? 'loss' : 'accuracy'}`}>
-            {validation.accuracy === null ? measure(validation.loss, 3) : percent(validation.accuracy)}
-          </span>
-        )}
-        <span className="run-facts">
-          {word} · {counted(record.step, 'step')}
-        </span>
-      </button>
-      {!busy && (
-        <Confirm
-          title={`Delete ${name}?`}
-          consequence="Its charts, its checkpoints and its copy of the code go for good. The code in the editor stays."
-          action="Delete"
-          onConfirm={() => void removeRun(record)}
-        >
-          <button className="icon-button" aria-label={`Delete ${name}`} title="Delete">
-            <Trash2 size={13} />
-          </button>
-        </Confirm>
-      )}
-    </li>
-  );
-});
+/** A shorter list needs no search. */
+const SEARCH_FROM = 7;
+
+function matches(record: RunRecord, search: string): boolean {
+  const text = `${runName(record)} ${record.file} #${record.number} ${record.note ?? ''}`.toLowerCase();
+  return search
+    .toLowerCase()
+    .split(/\s+/)
+    .every((word) => text.includes(word));
+}
 
 export function RunList(): ReactNode {
   const records = useRuns((runs) => runs.records);
   const openId = useRuns((runs) => runs.open?.record.id);
+  const size = useSiteBytes();
+  const [search, setSearch] = useState('');
+  const [naming, setNaming] = useState<RunRecord>();
+  const found = search ? records.filter((record) => matches(record, search)) : records;
   return (
-    <section className="runs" aria-labelledby="runs-heading">
-      <h2 id="runs-heading" className="pane-heading">
+    <section className="runs" aria-label="Runs">
+      <h2 className="pane-heading">
         Runs
+        {records.length > 0 && size !== undefined && (
+          <small title="The space that the studio uses in this browser">{bytes(size)} in all</small>
+        )}
       </h2>
-      {records.length === 0 && <p className="hint">None yet. Runs stay in this browser, with their checkpoints.</p>}
+      {(records.length >= SEARCH_FROM || search) && (
+        <input
+          type="search"
+          aria-label="Search names and notes"
+          placeholder={`Search ${count(records.length)} runs`}
+          value={search}
+          onChange={(event) => setSearch(event.target.value)}
+        />
+      )}
+      {found.length === 0 && (
+        <p className="hint">
+          {search ? 'No name or note has these words.' : 'None yet. Runs stay in this browser, with their checkpoints.'}
+        </p>
+      )}
       <ul>
-        {records.map((record) => (
-          <RunItem key={record.id} record={record} open={record.id === openId} />
+        {found.map((record) => (
+          <RunItem key={record.id} record={record} open={record.id === openId} onRename={setNaming} />
         ))}
       </ul>
+      {naming && <NameDialog record={naming} onClose={() => setNaming(undefined)} />}
     </section>
   );
 }

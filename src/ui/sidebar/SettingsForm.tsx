@@ -50,7 +50,7 @@ export function SettingsForm(): ReactNode {
   return (
     <form className="settings" aria-labelledby="settings-heading" onSubmit={(event) => event.preventDefault()}>
       <h2 id="settings-heading" className="pane-heading">
-        Settings <small>for the next run</small>
+        Settings <small>to run or apply</small>
       </h2>
       <Fields key={file} />
     </form>

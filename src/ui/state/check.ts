@@ -4,7 +4,7 @@ import { storageProblem } from '../../runs/database.ts';
 import { startRun, type RunHandle } from '../../worker/client.ts';
 import { isEnding, type Ending } from '../../worker/protocol.ts';
 import { attachedFiles, attachedTo } from './attachments.ts';
-import { draftOverrides, draftSource, setShowRunCode, useDrafts } from './drafts.ts';
+import { runnableDraft } from './consent.ts';
 import { warn } from './notices.ts';
 
 export interface Check {
@@ -19,14 +19,12 @@ export const useCheck = create<{ check?: Check }>(() => ({}));
 let handle: RunHandle | undefined;
 
 export async function checkDraft(): Promise<void> {
-  const drafts = useDrafts.getState();
-  const [bad] = Object.values(drafts.badSettings);
-  if (bad) return warn('action', `Nothing was checked: ${bad.problem}`);
+  const draft = runnableDraft();
+  if (!draft) return;
   dismissCheck();
-  setShowRunCode(false);
-  const check: Check = { source: draftSource(drafts) };
+  const check: Check = { source: draft.source };
   useCheck.setState({ check });
-  const attached = await attachedTo(drafts.file).catch((error: unknown) => {
+  const attached = await attachedTo(draft.file).catch((error: unknown) => {
     warn('action', `Nothing was checked. ${storageProblem(error)}`);
     dismissCheck();
   });
@@ -34,7 +32,7 @@ export async function checkDraft(): Promise<void> {
   const request = {
     ...attachedFiles(attached),
     source: check.source,
-    overrides: draftOverrides(drafts),
+    overrides: draft.overrides,
     check: true,
     predictions: false,
     checkpoints: false,

@@ -1,6 +1,7 @@
 // The hook files that the user can edit: each recipe, and each copy taken from a run.
 import { create } from 'zustand';
 import type { History } from '../../runs/history.ts';
+import type { Version } from '../../runs/versions.ts';
 import type { Settings } from '../../worker/protocol.ts';
 import { copyAttachments, detachAll } from './attachments.ts';
 import { lastOpened, loadDrafts, onDraftElsewhere, rememberOpened, storeDraft, type Draft } from './local-storage.ts';
@@ -44,6 +45,8 @@ export const draftSource = ({ file, drafts }: Drafts): string => drafts.get(file
 export const draftOverrides = ({ file, drafts }: Drafts): Partial<Settings> =>
   drafts.get(file)?.overrides ?? NO_OVERRIDES;
 
+export const draftUntrusted = ({ file, drafts }: Drafts): boolean => drafts.get(file)?.untrusted === true;
+
 export function openFile(file: string): void {
   useDrafts.setState({ file, showRunCode: false, badSettings: {} });
   rememberOpened('file', file);
@@ -66,7 +69,11 @@ function saveDraft(file: string, draft: Draft | undefined): void {
 export function editSource(source: string): void {
   const state = useDrafts.getState();
   const unchanged = source === RECIPES.get(state.file);
-  saveDraft(state.file, { source: unchanged ? undefined : source, overrides: draftOverrides(state) });
+  saveDraft(state.file, {
+    ...state.drafts.get(state.file),
+    source: unchanged ? undefined : source,
+    overrides: draftOverrides(state),
+  });
 }
 
 export function editOverrides(overrides: Partial<Settings>): void {
@@ -83,15 +90,38 @@ export function discardDraft(): void {
   void detachAll(file);
 }
 
-/** Opens a run's code, settings and attachments as a new file, which leaves every other draft as it is. */
-export function copyToDraft({ record, contents }: History): void {
-  const { file, number, source, overrides, attachments } = record;
-  const stem = `${file.replace(/-run-\d+(-\d+)?$/, '')}-run-${number}`;
+export function trustDraft(): void {
+  const state = useDrafts.getState();
+  saveDraft(state.file, { source: draftSource(state), overrides: draftOverrides(state) });
+}
+
+/** Opens a new file under a free name, which leaves every other draft as it is. */
+function openNewDraft(stem: string, draft: Draft): string {
   let name = stem;
   for (let copy = 2; exists(name, useDrafts.getState().drafts); copy++) name = `${stem}-${copy}`;
-  saveDraft(name, { source, overrides });
-  void copyAttachments(name, { attachments, contents });
+  saveDraft(name, draft);
   openFile(name);
+  return name;
+}
+
+/** The name of a file, without what makes it that of a copy from a run. */
+export const originalName = (file: string): string => file.replace(/-run-\d+(-\d+)?$/, '');
+
+/** Opens one version of a run's code and settings, with the run's attachments. */
+export function copyToDraft({ record, contents }: History, { source, overrides }: Version): void {
+  const { file, number, attachments, untrusted } = record;
+  const name = openNewDraft(`${originalName(file)}-run-${number}`, { source, overrides, untrusted });
+  void copyAttachments(name, { attachments, contents });
+}
+
+/** Opens the code of a link. */
+export function openUntrustedDraft({ file, source, overrides }: { file: string } & Version): void {
+  const opened = [...useDrafts.getState().drafts].find(
+    ([name, draft]) =>
+      name.startsWith(file) && draft.source === source && JSON.stringify(draft.overrides) === JSON.stringify(overrides),
+  );
+  if (opened) openFile(opened[0]);
+  else openNewDraft(file, { source, overrides, untrusted: true });
 }
 
 export const setShowRunCode = (showRunCode: boolean): void => useDrafts.setState({ showRunCode });

@@ -7,6 +7,8 @@ export interface Draft {
   /** Absent while a recipe's text is unchanged. */
   source?: string;
   overrides: Partial<Settings>;
+  /** Its code came in a file or a link, and the user has not yet agreed to run it. */
+  untrusted?: boolean;
 }
 
 /** `null` removes the key. Says whether the browser took the change. */
@@ -30,11 +32,15 @@ function entries(): [key: string, value: string][] {
 
 export function parseDraft(text: string): Draft {
   try {
-    const { source, overrides } = JSON.parse(text) as Draft;
+    const { source, overrides, untrusted } = JSON.parse(text) as Draft;
     const usable = Object.entries(overrides ?? {}).filter(
       ([name, value]) => Object.hasOwn(DEFAULT_SETTINGS, name) && !settingProblem(name as keyof Settings, value),
     );
-    return { source: typeof source === 'string' ? source : undefined, overrides: Object.fromEntries(usable) };
+    return {
+      source: typeof source === 'string' ? source : undefined,
+      overrides: Object.fromEntries(usable),
+      ...(untrusted && { untrusted: true }),
+    };
   } catch {
     // Whatever this is, it may be somebody's code.
     return { source: text, overrides: {} };

@@ -1,12 +1,12 @@
 // The list of runs, and the one that is open on the screen.
 import { create } from 'zustand';
+import { takeAnnotations } from '../../runs/annotations.ts';
 import { storageProblem } from '../../runs/database.ts';
 import type { RunRecord } from '../../runs/format.ts';
 import type { History } from '../../runs/history.ts';
-import { deleteRun, listRuns, loadRun } from '../../runs/library.ts';
-import { lockedRuns, withRunLock } from '../../runs/locks.ts';
+import { listRuns, loadRun } from '../../runs/library.ts';
+import { lockedElsewhere } from '../../runs/locks.ts';
 import type { Recorder } from '../../runs/recorder.ts';
-import { runName } from '../wording.ts';
 import { setShowRunCode } from './drafts.ts';
 import { lastOpened, rememberOpened } from './local-storage.ts';
 import { warn } from './notices.ts';
@@ -15,7 +15,7 @@ import { warn } from './notices.ts';
 const WATCH_EVERY_MS = 2000;
 
 interface Runs {
-  /** Newest first. */
+  /** Newest first. A record stays the same object for as long as its run does not change. */
   records: RunRecord[];
   /** The ids of the runs that other tabs train. */
   elsewhere: ReadonlySet<string>;
@@ -30,9 +30,18 @@ export const inMemory = new Map<string, Recorder>();
 /** The id of the run that the user chose last, which may still be loading. */
 let chosen: string | undefined;
 let watchTimer: ReturnType<typeof setTimeout> | undefined;
+let otherTabs: BroadcastChannel | undefined;
 
-/** A history changes in place, and React needs to see new objects. */
-const snapshot = (history: History): History => ({ ...history, record: { ...history.record } });
+/** Makes the other tabs read the list again. */
+export const tellOtherTabs = (): void => otherTabs?.postMessage('changed');
+
+export const nextNumber = (): number =>
+  1 + useRuns.getState().records.reduce((most, record) => Math.max(most, record.number), 0);
+
+export const hasCheckpoint = (history: History): boolean =>
+  history.checkpoint !== undefined || history.savedCheckpoints.length > 0;
+
+const same = (a?: RunRecord, b?: RunRecord): boolean => JSON.stringify(a) === JSON.stringify(b);
 
 function withRecords(records: RunRecord[], newer: RunRecord[]): RunRecord[] {
   const listed = [...records, ...newer.filter(({ step }) => step > 0)];
@@ -41,7 +50,8 @@ function withRecords(records: RunRecord[], newer: RunRecord[]): RunRecord[] {
 
 /** Brings the screen up to date with a history. */
 export function publish(history: History): void {
-  const current = snapshot(history);
+  // A history changes in place, and React needs to see new objects.
+  const current = { ...history, record: { ...history.record } };
   useRuns.setState(({ records, open }) => ({
     records: withRecords(records, [current.record]),
     open: chosen === history.record.id ? current : open,
@@ -49,7 +59,9 @@ export function publish(history: History): void {
 }
 
 export function show(history: History): void {
-  chosen = history.record.id;
+  const { id, untrusted = false } = history.record;
+  if (id !== useRuns.getState().open?.record.id) setShowRunCode(untrusted);
+  chosen = id;
   rememberOpened('run', chosen);
   publish(history);
 }
@@ -59,7 +71,6 @@ export const historyOf = async (id: string): Promise<History | undefined> =>
   inMemory.get(id)?.history ?? (await loadRun(id));
 
 export async function openRun(id: string): Promise<void> {
-  if (id !== chosen) setShowRunCode(false);
   chosen = id;
   try {
     const history = await historyOf(id);
@@ -70,22 +81,37 @@ export async function openRun(id: string): Promise<void> {
   }
 }
 
-async function refreshRuns(): Promise<void> {
+/** Lists and opens a run that has just been stored. */
+export function showStored(id: string): Promise<void> {
+  tellOtherTabs();
+  return openRun(id);
+}
+
+export function unlist(id: string): void {
+  useRuns.setState(({ records, open }) => ({
+    records: records.filter((other) => other.id !== id),
+    open: open?.record.id === id ? undefined : open,
+  }));
+}
+
+export async function refreshRuns(): Promise<void> {
   // In this order, a run whose lock has just gone is read with its last save.
-  const locked = await lockedRuns();
+  const elsewhere = await lockedElsewhere();
   const stored = await listRuns();
   const { open, records: before } = useRuns.getState();
-  const own = [...inMemory.values()].map(({ history }) => ({ ...history.record }));
-  const records = withRecords(stored, own);
-  const elsewhere = new Set([...locked].filter((id) => !inMemory.has(id)));
+  const own = [...inMemory.values()].map(({ history: { record } }) => ({
+    ...takeAnnotations(record, stored.find(({ id }) => id === record.id) ?? record),
+  }));
+  const known = new Map(before.map((record) => [record.id, record]));
+  const records = withRecords(stored, own).map((each) => (same(each, known.get(each.id)) ? known.get(each.id)! : each));
   useRuns.setState({ records, elsewhere });
   clearTimeout(watchTimer);
-  if (elsewhere.size > 0) watchTimer = setTimeout(refreshQuietly, WATCH_EVERY_MS);
+  watchTimer = elsewhere.size > 0 ? setTimeout(refreshQuietly, WATCH_EVERY_MS) : undefined;
 
-  if (!open || open.record.id !== chosen || !before.some(({ id }) => id === chosen)) return;
+  if (!open || open.record.id !== chosen || !known.has(chosen)) return;
   const now = records.find(({ id }) => id === chosen);
   if (!now) useRuns.setState({ open: undefined });
-  else if (now.step !== open.record.step || now.status !== open.record.status) await openRun(now.id);
+  else if (!same(now, open.record)) await openRun(now.id);
 }
 
 /** The page has warned already if storage does not work. */
@@ -95,6 +121,8 @@ const refreshQuietly = (): void => void refreshRuns().catch(() => undefined);
 export async function openLibrary(): Promise<void> {
   addEventListener('focus', refreshQuietly);
   try {
+    otherTabs = new BroadcastChannel('lockstep.runs');
+    otherTabs.onmessage = refreshQuietly;
     await refreshRuns();
   } catch (error) {
     warn('storage', `Runs cannot be stored, so they last only until you leave this page. ${storageProblem(error)}`);
@@ -103,20 +131,4 @@ export async function openLibrary(): Promise<void> {
   const remembered = lastOpened('run');
   const last = records.find(({ id }) => id === remembered) ?? records.at(0);
   if (last && chosen === undefined) await openRun(last.id);
-}
-
-export async function removeRun(record: RunRecord): Promise<void> {
-  const { id } = record;
-  try {
-    if (!(await withRunLock(id, () => deleteRun(id)))) {
-      return warn('action', `${runName(record)} is training in another tab. Stop it there first.`);
-    }
-  } catch (error) {
-    if (!inMemory.has(id)) return warn('action', `${runName(record)} could not be deleted. ${storageProblem(error)}`);
-  }
-  inMemory.delete(id);
-  useRuns.setState(({ records, open }) => ({
-    records: records.filter((other) => other.id !== id),
-    open: open?.record.id === id ? undefined : open,
-  }));
 }

@@ -1,21 +1,24 @@
 // The run that this page trains: it starts the worker, and hands the events to the recorder and the screen.
 import { create } from 'zustand';
 import { storageProblem } from '../../runs/database.ts';
-import { loadContents } from '../../runs/files.ts';
 import type { RunRecord } from '../../runs/format.ts';
-import { newHistory, type History } from '../../runs/history.ts';
-import { loadNewestCheckpoint, loadRun } from '../../runs/library.ts';
-import { withRunLock } from '../../runs/locks.ts';
-import { Recorder } from '../../runs/recorder.ts';
-import { startRun, type RunHandle } from '../../worker/client.ts';
-import { isEnding, type Command, type Phase, type RunRequest } from '../../worker/protocol.ts';
+import { lockRun, unlockRun } from '../../runs/locks.ts';
+import type { Recorder } from '../../runs/recorder.ts';
+import { startRun, type Edit, type RunHandle } from '../../worker/client.ts';
+import {
+  isEnding,
+  type Command,
+  type Failure,
+  type Phase,
+  type RunEvent,
+  type RunRequest,
+} from '../../worker/protocol.ts';
 import { runName } from '../wording.ts';
-import { attachedFiles, attachedTo } from './attachments.ts';
+import { attachedFiles } from './attachments.ts';
 import { dismissCheck } from './check.ts';
-import { draftOverrides, draftSource, setShowRunCode, useDrafts } from './drafts.ts';
 import { dismiss, warn } from './notices.ts';
 import { Pace } from './pace.ts';
-import { inMemory, publish, show, useRuns } from './runs.ts';
+import { inMemory, publish, show, tellOtherTabs } from './runs.ts';
 
 /** A drawing costs some 50 ms of a core that the training wants. Only the first few, which show a run start, come fast. */
 const msUntilDrawing = (drawings: number): number => (drawings < 8 ? 250 : 1000);
@@ -49,25 +52,24 @@ export function send(command: Command): void {
   if (command === 'pause') enter('pausing');
 }
 
-function newRecorder(history: History): Recorder {
-  let reported: string | undefined;
-  return new Recorder(history, (problem) => {
-    if (problem === undefined || problem === reported) return;
-    reported = problem;
-    warn('storage', `${runName(history.record)} could not be saved. Training goes on, in memory only. ${problem}`);
-  });
-}
+/** Gives the failure, if the run goes on with its old code. */
+export const sendEdit = async (edit: Edit): Promise<Failure | undefined> =>
+  handle ? handle.edit(edit) : { kind: 'run', message: 'The run is not training.' };
 
-/** Resolves when the worker has ended and all that it reported is saved. */
-async function train(
+export type Start = Pick<RunRequest, 'source' | 'overrides' | 'resumeFrom' | 'edited' | 'singleStep'>;
+
+/** Resolves when the worker has ended and all that it reported is saved. `admit` gives the events to record. */
+export async function train(
   recorder: Recorder,
-  request: Pick<RunRequest, 'overrides' | 'resumeFrom' | 'singleStep'>,
+  start: Start,
+  admit = (events: RunEvent[]): RunEvent[] => events,
 ): Promise<void> {
   const { history } = recorder;
   const files = attachedFiles({ attachments: history.record.attachments, contents: history.contents });
   let pace = new Pace();
   let drawings = 0;
   let drawTimer: ReturnType<typeof setTimeout> | undefined;
+  let recorded = false;
 
   function draw(): void {
     clearTimeout(drawTimer);
@@ -81,74 +83,52 @@ async function train(
   inMemory.set(history.record.id, recorder);
   show(history);
   await new Promise<void>((ended) => {
-    handle = startRun(
-      { ...request, ...files, source: history.record.source, replicas: true, predictions: true, checkpoints: true },
-      (events) => {
-        recorder.take(events);
-        if (events.some(({ type }) => type === 'step')) pace.note(history.record.step, performance.now());
-        if (events.some(isEnding)) return ended();
-        const phase = events.findLast((event) => event.type === 'phase')?.phase;
-        if (phase) enter(phase);
-        if (phase === 'paused') {
-          pace = new Pace();
-          drawings = 0;
-          draw();
-          void recorder.save().then(() => inMemory.has(history.record.id) && draw());
-        } else drawTimer ??= setTimeout(draw, msUntilDrawing(drawings++));
-      },
-    );
+    handle = startRun({ ...start, ...files, replicas: true, predictions: true, checkpoints: true }, (events) => {
+      const admitted = admit(events);
+      if (admitted.length > 0) recorder.take(admitted);
+      recorded ||= admitted.length > 0;
+      if (events.some(({ type }) => type === 'step')) pace.note(history.record.step, performance.now());
+      if (events.some(isEnding)) return ended();
+      const phase = events.findLast((event) => event.type === 'phase')?.phase;
+      if (phase) enter(phase);
+      if (phase === 'paused' || events.some(({ type }) => type === 'edited')) {
+        pace = new Pace();
+        drawings = 0;
+        draw();
+        if (recorded) void recorder.save().then(() => inMemory.has(history.record.id) && draw());
+      } else drawTimer ??= setTimeout(draw, msUntilDrawing(drawings++));
+    });
   });
   handle = undefined;
   enter('saving');
-  await recorder.save();
+  if (recorded) await recorder.save();
   draw();
   if (recorder.stored) inMemory.delete(history.record.id);
 }
 
-/** Makes `record` the active run for as long as `work` takes, under its lock. */
-function occupy(record: RunRecord, work: () => Promise<void>): void {
+/** Makes `record` the active run for as long as `work` takes. Its lock is kept until all of it is stored. */
+export function occupy(record: RunRecord, work: () => Promise<void>): Promise<void> {
   dismiss('action');
   dismissCheck();
   useTraining.setState({ active: { record: { ...record }, phase: 'loading' } });
-  whenIdle = withRunLock(record.id, work)
-    .then((free) => {
-      if (!free) warn('action', `${runName(record)} is training in another tab.`);
-    })
-    .catch((error: unknown) => warn('action', `${runName(record)} could not start. ${storageProblem(error)}`))
-    .finally(() => useTraining.setState({ active: undefined }));
+  const locked = async (): Promise<void> => {
+    try {
+      if (!(await lockRun(record.id))) return warn('action', `${runName(record)} is training in another tab.`);
+      tellOtherTabs();
+      await work();
+    } catch (error) {
+      warn('action', `${runName(record)} could not start. ${storageProblem(error)}`);
+    } finally {
+      if (!inMemory.has(record.id)) await unlockRun(record.id);
+      useTraining.setState({ active: undefined });
+      tellOtherTabs();
+    }
+  };
+  return (whenIdle = locked());
 }
 
-/** Starts a new run of the draft. A paused run is stopped first, and can be resumed later. */
-export async function runDraft(singleStep: boolean): Promise<void> {
-  const drafts = useDrafts.getState();
-  const [bad] = Object.values(drafts.badSettings);
-  if (bad) return warn('action', `Nothing was run: ${bad.problem}`);
+/** Stops the active run, which can be resumed later. */
+export function makeWay(): Promise<void> {
   send('stop');
-  await whenIdle;
-  if (useTraining.getState().active) return;
-  setShowRunCode(false);
-  const number = 1 + useRuns.getState().records.reduce((most, record) => Math.max(most, record.number), 0);
-  const overrides = draftOverrides(drafts);
-  const history = newHistory({ number, file: drafts.file, source: draftSource(drafts), overrides });
-  occupy(history.record, async () => {
-    const { attachments, contents } = await attachedTo(drafts.file);
-    if (attachments) history.record.attachments = attachments;
-    history.contents = contents;
-    await train(newRecorder(history), { overrides, singleStep });
-  });
-}
-
-/** Carries a run on from its newest checkpoint, with its own code, settings and attachments. */
-export function resume(record: RunRecord, singleStep: boolean): void {
-  occupy(record, async () => {
-    // Another tab may have trained the run since this one opened it, so it is read again under the lock.
-    const unsaved = inMemory.get(record.id);
-    const history = unsaved?.history ?? (await loadRun(record.id));
-    if (!history) throw new Error('It has been deleted.');
-    const resumeFrom = history.checkpoint ?? (await loadNewestCheckpoint(record.id));
-    if (!resumeFrom) throw new Error('It has no checkpoint.');
-    history.contents ??= await loadContents(history.record.attachments);
-    const overrides = history.record.settings ?? history.record.overrides;
-    await train(unsaved ?? newRecorder(history), { overrides, resumeFrom, singleStep });
-  });
+  return whenIdle;
 }

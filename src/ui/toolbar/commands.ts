@@ -4,8 +4,10 @@ import { referencesIn } from '../../runs/files.ts';
 import type { Attachments, RunRecord } from '../../runs/format.ts';
 import { useAttachments } from '../state/attachments.ts';
 import { draftOverrides, draftSource, useDrafts } from '../state/drafts.ts';
-import { useRuns } from '../state/runs.ts';
-import { resume, runDraft, send, useTraining, type Active } from '../state/training.ts';
+import { differences } from '../state/edits.ts';
+import { hasCheckpoint, useRuns } from '../state/runs.ts';
+import { resume, runDraft } from '../state/starts.ts';
+import { send, useTraining, type Active } from '../state/training.ts';
 
 interface Situation {
   phase?: Active['phase'];
@@ -26,17 +28,18 @@ interface StudioCommand {
 
 export function situation(): Situation {
   const { open, elsewhere } = useRuns.getState();
-  const hasCheckpoint = open && (open.checkpoint || open.savedCheckpoints.length > 0);
-  const resumable = hasCheckpoint && open.record.status !== 'finished' && !elsewhere.has(open.record.id);
+  const resumable = open && hasCheckpoint(open) && open.record.status !== 'finished' && !elsewhere.has(open.record.id);
   return { phase: useTraining.getState().active?.phase, resumable: resumable ? open.record : undefined };
 }
 
 function cameFromDraft({ source, overrides, attachments }: RunRecord): boolean {
   const drafts = useDrafts.getState();
-  const flat = (settings: object): string => JSON.stringify(Object.entries(settings).sort());
   const hashes = (of?: Attachments): string => String(referencesIn(of).map(({ sha256 }) => sha256));
   const sameFiles = hashes(attachments) === hashes(useAttachments.getState().byFile.get(drafts.file));
-  return sameFiles && source === draftSource(drafts) && flat(overrides) === flat(draftOverrides(drafts));
+  return (
+    sameFiles &&
+    differences({ source, overrides }, { source: draftSource(drafts), overrides: draftOverrides(drafts) }).length === 0
+  );
 }
 
 const atRest = ({ phase }: Situation): boolean => phase === undefined || phase === 'paused';
@@ -55,7 +58,8 @@ export const COMMANDS: StudioCommand[] = [
     label: 'Pause',
     icon: Pause,
     help: 'Take a checkpoint and wait',
-    enabled: ({ phase }) => phase === 'training' || phase === 'validating' || phase === 'compiling',
+    enabled: ({ phase }) =>
+      phase === 'training' || phase === 'validating' || phase === 'compiling' || phase === 'applying',
     perform: () => send('pause'),
   },
   {
