@@ -19,7 +19,6 @@ const family = () => [
   }),
 ];
 
-const tab = (page: Page, name: string) => page.getByRole('tab', { name, exact: true }).click();
 const compared = (page: Page) => page.getByRole('list', { name: 'Compared runs' }).getByRole('listitem');
 const cells = (page: Page, name: string) =>
   page
@@ -43,7 +42,7 @@ async function save(studio: Studio, chart: string, format: string) {
 
 test('a fork is compared with its parent: curves, the table and the code', async ({ studio, page }) => {
   await store(studio, family());
-  await tab(page, 'Compare');
+  await studio.tab('Compare').click();
   await expect(compared(page)).toHaveText(['A seeded #1', `B ${MARKUP}`]);
   await expect(page.locator('.compare-charts h3')).toHaveText(['Loss', 'Gradient norm', 'Accuracy', 'Learning rate']);
   const loss = studio.figure('Loss');
@@ -59,14 +58,14 @@ test('a fork is compared with its parent: curves, the table and the code', async
   await loss.locator('.recharts-surface').focus();
   await expect(loss.locator('.readout')).toContainText('A 1B 1');
 
-  await tab(page, 'Table');
+  await studio.tab('Table').click();
   await expect(cells(page, 'lr')).toHaveText(['0.001', '0.5']);
   await expect(cells(page, 'seed')).toHaveCount(0);
   await expect(cells(page, 'Loss')).toHaveText(['1', '0.25 best']);
   await expect(cells(page, 'Loss, validation')).toHaveText(['2', '0.5 best']);
   await expect(cells(page, 'Accuracy, validation')).toHaveText(['50.0%', '87.5% best']);
 
-  await tab(page, 'Diff');
+  await studio.tab('Diff').click();
   await expect(page.locator('.changed-setting')).toHaveText(['lr 0.001 → 0.5']);
   await expect(inserted(page)).toContainText('atStep');
   await expect(page.locator('.code-diff .insert-sign')).toHaveCount(1);
@@ -78,7 +77,7 @@ test('a fork is compared with its parent: curves, the table and the code', async
 test('runs are found among 200, keep their letters, and can all be compared', async ({ studio, page }) => {
   const others = Array.from({ length: 197 }, (_, index) => storedRun(index + 4));
   await store(studio, [...family(), ...others]);
-  await tab(page, 'Compare');
+  await studio.tab('Compare').click();
   await studio.button('Choose runs').click();
   await studio.button('Clear').click();
   await expect(page.getByText('Choose the runs to compare.')).toBeVisible();
@@ -87,15 +86,15 @@ test('runs are found among 200, keep their letters, and can all be compared', as
   await page.getByLabel('Find runs').fill('wide');
   await page.locator('.run-picker').getByRole('checkbox').check();
   await studio.button('Leave out seeded #1').click();
-  await tab(page, 'Charts');
-  await tab(page, 'Compare');
+  await studio.tab('Charts').click();
+  await studio.tab('Compare').click();
   await expect(compared(page)).toHaveText([`B ${MARKUP}`, 'C seeded #2']);
   await studio.button('Choose runs').click();
   await studio.button('Add all 200').click();
   await page.keyboard.press('Escape');
   await expect(studio.figure('Loss').locator('.trace')).toHaveCount(200);
   await expect(studio.figure('Loss')).toBeInViewport({ ratio: 1 });
-  await tab(page, 'Table');
+  await studio.tab('Table').click();
   await expect(cells(page, 'Steps')).toHaveCount(200);
 });
 
@@ -104,14 +103,14 @@ test('a run is compared while it trains, with what it logs', async ({ studio, pa
   const atStep = "{ 2: ({ log }) => log({ own: 7, curve: { kind: 'plot', x: [1, 2], y: [3, 4] } }) }";
   await studio.write(hookFile({ settings: "{ epochs: 1e6, device: 'cpu' }", atStep }));
   await studio.press('Run', 'Training');
-  await tab(page, 'Compare');
+  await studio.tab('Compare').click();
   await expect(studio.figure('Loss').locator('.trace')).toHaveCount(2);
   await expect(studio.figure('Loss')).toContainText('NaN or ∞ in A');
   for (const name of ['own', 'curve']) {
     await studio.figure(name).scrollIntoViewIfNeeded();
     await expect(studio.figure(name).locator('.trace')).toHaveAttribute('data-run', 'B');
   }
-  await tab(page, 'Table');
+  await studio.tab('Table').click();
   const steps = cells(page, 'Steps').last();
   await expect(steps).not.toHaveText(await steps.innerText());
   await studio.press('Stop', 'Stopped');
@@ -143,6 +142,16 @@ test('the mark of an edit shows its changes, by mouse and by keyboard', async ({
   await expect(studio.figure('Loss').getByRole('button', { name: 'Edit 2' })).toBeFocused();
 });
 
+test('an edit made while a run trains is marked at once', async ({ studio, page }) => {
+  await studio.write(smallModel());
+  await studio.button('Run').click();
+  await studio.passes(10);
+  await studio.setting('Learning rate').fill('0.5');
+  await studio.button('Apply').click();
+  await studio.figure('Loss').getByRole('button', { name: 'Edit 1' }).press('Enter');
+  await expect(page.getByRole('dialog')).toContainText('All weights carry over.lr 0.01 → 0.5');
+});
+
 test('the slider shows the stored grids of the open run', async ({ studio, page }) => {
   await store(studio, [storedRun(1, { grids: [5, 9] }), storedRun(2, { grids: [1, 50, 400] })]);
   const grid = studio.figure('Sample predictions');
@@ -156,7 +165,7 @@ test('the slider shows the stored grids of the open run', async ({ studio, page 
     await page.getByRole('slider').press(key);
     await expect(grid.locator('.predicted')).toHaveText(`guess ${step}`);
   }
-  await tab(page, 'Predictions');
+  await studio.tab('Predictions').click();
   await expect(grid.locator('.predicted')).toHaveText('guess 50');
   await studio.runs().last().getByRole('button').first().click();
   await expect(grid.locator('.predicted')).toHaveText('guess 9');
@@ -187,7 +196,7 @@ test('a saved chart stands alone, with its title, key and colours', async ({ stu
   const open = ({ bytes }, type) => viewer.goto(`data:${type};base64,${bytes.toString('base64')}`);
   await page.bringToFront();
   const [own, png] = [await save(studio, 'Loss', 'SVG'), await save(studio, 'Loss', 'PNG')];
-  await tab(page, 'Compare');
+  await studio.tab('Compare').click();
   const both = await save(studio, 'Accuracy', 'SVG');
   expect(own.name).toMatch(/^Loss[^<>/]*\.svg$/);
   expect(png.name).toMatch(/^Loss[^<>/]*\.png$/);

@@ -1,4 +1,4 @@
-import { useState, type ReactNode } from 'react';
+import { memo, useState, type ReactNode } from 'react';
 import { MOST_NAMES } from '../../runs/logged.ts';
 import { byName, chartsOf } from '../charts/charts.ts';
 import type { Entrant } from './choice.ts';
@@ -6,7 +6,11 @@ import { comparedCharts } from './finals.ts';
 import { PlotCard, StepCard } from './OverlayCards.tsx';
 import { SHOWN, type Shown } from './traces.ts';
 
-export function CurvesView({ entrants }: { entrants: Entrant[] }): ReactNode {
+interface Props {
+  entrants: Entrant[];
+}
+
+function View({ entrants }: Props): ReactNode {
   const [shown, setShown] = useState<Shown>(SHOWN[0]);
   const histories = entrants.map(({ history }) => history);
   const plots = [...new Set(histories.flatMap(({ logged }) => [...logged.plots.keys()]))];
@@ -40,3 +44,12 @@ export function CurvesView({ entrants }: { entrants: Entrant[] }): ReactNode {
     </>
   );
 }
+
+const same = (a: Entrant, b: Entrant): boolean => a.history === b.history && a.letter === b.letter;
+
+/** A run that trains, and is not among these, costs no drawing. */
+export const CurvesView = memo(
+  View,
+  ({ entrants: before }, { entrants: now }) =>
+    before.length === now.length && now.every((each, at) => same(each, before[at])),
+);

@@ -25,7 +25,7 @@ export function TraceLines({ traces }: { traces: Trace[] }): ReactNode {
     points
       .filter(drawable)
       .slice(-1)
-      .map((end) => ({ ...run, ...end })),
+      .map((end) => ({ ...run, x: end.x, y: Math.max(end.y, area.y + 2) })),
   );
 
   return (

@@ -50,17 +50,20 @@ export const lookAt = (place: number): Look => ({
   marker: MARKERS[place % MARKERS.length],
 });
 
-/** Each fork under its parent. Otherwise the order stays. */
+/** Each fork under its parent. A family stands where the first of its members did. */
 export function byFamily(records: RunRecord[]): { record: RunRecord; depth: number }[] {
-  const ids = new Set(records.map(({ id }) => id));
+  const byId = new Map(records.map((record) => [record.id, record]));
   const listed = new Map<string, { record: RunRecord; depth: number }>();
+  function rootOf(record: RunRecord, seen: RunRecord[]): RunRecord {
+    const parent = record.parent && byId.get(record.parent.id);
+    // Runs that came in files may name each other as parents.
+    return parent && !seen.includes(parent) ? rootOf(parent, [...seen, record]) : record;
+  }
   function list(record: RunRecord, depth: number): void {
     if (listed.has(record.id)) return;
     listed.set(record.id, { record, depth });
     for (const fork of records) if (fork.parent?.id === record.id) list(fork, depth + 1);
   }
-  const roots = records.filter(({ parent }) => !parent || !ids.has(parent.id));
-  // Runs that came in files may name each other as parents, and then none of them is a root.
-  for (const record of [...roots, ...records]) list(record, 0);
+  for (const record of records) if (!listed.has(record.id)) list(rootOf(record, []), 0);
   return [...listed.values()];
 }

@@ -25,7 +25,7 @@ test('the open run starts beside its parent, or else the run before it', () => {
 
 test('forks follow their parents, and runs that name each other are listed once', () => {
   const listed = byFamily([run('c', 'b'), run('x', 'y'), run('d'), run('b', 'a'), run('a'), run('y', 'x')]);
-  expect(listed.map(({ record, depth }) => record.id + depth)).toEqual(['d0', 'a0', 'b1', 'c2', 'x0', 'y1']);
+  expect(listed.map(({ record, depth }) => record.id + depth)).toEqual(['a0', 'b1', 'c2', 'y0', 'x1', 'd0']);
 });
 
 test('letters go on past Z, and 30 runs differ without their colours', () => {
@@ -34,9 +34,9 @@ test('letters go on past Z, and 30 runs differ without their colours', () => {
   expect(new Set(looks).size).toBe(30);
 });
 
-test('neither line endings nor a setting that an old run lacks make a difference', () => {
+test('neither line endings nor what an old run lacks make a difference', () => {
   const old = { source: 'a\r\nb', settings: { lr: 0.1 } };
-  const recent = { source: 'a\nb', settings: { lr: 0.2, validateEvery: 0 } };
+  const recent = { source: 'a\nb', settings: { lr: 0.2, validateEvery: 0 }, data: { examples: 1, sha256: 'ab' } };
   expect(differencesOf([old, recent])).toEqual([{ name: 'lr', values: ['0.1', '0.2'] }]);
 });
 

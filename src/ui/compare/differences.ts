@@ -2,6 +2,7 @@
 import type { RunRecord } from '../../runs/format.ts';
 import type { Version } from '../../runs/versions.ts';
 import { DEFAULT_SETTINGS } from '../../worker/protocol.ts';
+import { counted } from '../wording.ts';
 
 export interface Difference {
   name: string;
@@ -9,7 +10,9 @@ export interface Difference {
   values: string[];
 }
 
-const differs = ({ values }: Difference): boolean => new Set(values).size > 1;
+const UNKNOWN = 'unknown';
+
+const differs = ({ values }: Difference): boolean => new Set(values.filter((value) => value !== UNKNOWN)).size > 1;
 
 /** A run from before a setting existed ran with its default. */
 export function differingSettings(versions: Version[]): Difference[] {
@@ -33,7 +36,8 @@ export function differencesOf(records: RunRecord[]): Difference[] {
   });
   const others = [
     row('code', (record) => `version ${codes.indexOf(codeOf(record)) + 1}`),
-    row('ran on', ({ device }) => device?.name ?? 'unknown'),
+    row('data', ({ data }) => (data ? `${counted(data.examples, 'example')} (${data.sha256.slice(0, 6)})` : UNKNOWN)),
+    row('ran on', ({ device }) => device?.name ?? UNKNOWN),
     row('saved model', ({ attachments }) => {
       const files = attachments?.model;
       return files ? `${files[0].name} (${files.at(-1)!.sha256.slice(0, 6)})` : 'none';

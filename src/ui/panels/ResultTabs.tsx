@@ -13,6 +13,7 @@ const TABS: { label: string; Panel: ComponentType<{ history?: History }> }[] = [
   { label: 'Charts', Panel: lazy(() => import('../charts/ChartsTab.tsx')) },
   { label: 'Predictions', Panel: PredictionsTab },
   { label: 'Replicas', Panel: lazy(() => import('../replicas/ReplicasTab.tsx')) },
+  { label: 'Checkpoints', Panel: lazy(() => import('../checkpoints/CheckpointsTab.tsx')) },
   { label: 'Compare', Panel: lazy(() => import('../compare/CompareTab.tsx')) },
 ];
 
