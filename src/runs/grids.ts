@@ -5,8 +5,8 @@ import type { Grid, StoredGrid } from './format.ts';
 import { spreadSteps } from './retention.ts';
 
 /** Thinning reads every grid, so it makes room for many at a time. */
-const MOST_GRIDS = 128;
-const THINNED_GRIDS = 96;
+export const MOST_GRIDS = 128;
+export const THINNED_GRIDS = 96;
 
 /** Names a picture by its content, since an example's index may mean another picture after a resume. */
 function nameOf({ width, height, rgba }: Picture): string {
