@@ -17,7 +17,7 @@ const MAY_IMPORT = {
   runs: [PROTOCOL],
   // It takes the recipes as text, through `import.meta.glob`, which is no import.
   ui: [PROTOCOL, CLIENT, 'runs'],
-  cli: [PROTOCOL, CLIENT],
+  cli: [PROTOCOL, CLIENT, 'runs'],
 };
 
 const TESTS = String.raw`\.(test|testing)\.tsx?$`;

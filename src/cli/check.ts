@@ -3,19 +3,19 @@ import type { Command } from 'commander';
 import { describeAgreement, MOST_REPLICAS, type Settings } from '../worker/protocol.ts';
 import { EXIT } from './exit.ts';
 import { modelOption, settingOption, wholeNumber } from './flags.ts';
+import { readModelFiles } from './model-files.ts';
 import { runReporter } from './report.ts';
-import { runHookFile } from './session.ts';
+import { readSource, runHooks, throwIfFailed } from './session.ts';
 import { Terminal } from './terminal.ts';
 
 async function check(path: string, { model, ...overrides }: Partial<Settings> & { model?: string }): Promise<void> {
   const terminal = new Terminal(process.stderr);
-  const ending = await runHookFile(
-    path,
-    { overrides, check: true, modelPath: model },
-    terminal,
-    runReporter(process.stdout, terminal, false),
-  );
-  if (ending.type !== 'checked') return;
+  const source = await readSource(path, terminal);
+  const files = model === undefined ? undefined : await readModelFiles(model);
+  const request = { source, overrides, model: files, check: true, predictions: false, checkpoints: false };
+  const ending = await runHooks(request, terminal, { onEvents: runReporter(process.stdout, terminal, false) });
+  throwIfFailed(ending, path);
+  if (ending?.type !== 'checked') return;
   const { finding, replicas } = ending.report;
   if (!finding) return console.log(describeAgreement(ending.report));
   console.log(`These hooks give another result on ${replicas} replicas than on 1.\n${path}: ${finding.message}`);

@@ -1,42 +1,43 @@
 // The script of headless.html: it starts runs, and holds their events until the command line comes for them.
 import { startRun, type RunHandle } from '../worker/client.ts';
-import type { AttachedFile, RunEvent, RunRequest } from '../worker/protocol.ts';
-import { encodeEvents } from './crossing.ts';
+import type { RunEvent, RunRequest } from '../worker/protocol.ts';
+import { decode, encode } from './crossing.ts';
 
-/** The page fetches attached files, since Playwright would send their bytes as text. */
-export interface HeadlessRequest extends Omit<RunRequest, 'model'> {
-  model?: { name: string; url: string }[];
+/** The bytes of arrays go over HTTP in both directions, and all else through Playwright. */
+export interface HeadlessStart {
+  request: string;
+  arraysUrl: string;
+  postUrl: string;
+  withCheckpoints: boolean;
 }
 
-export interface HeadlessRun extends RunHandle {
-  /** The events since the last call, encoded, as soon as there is one. */
+interface HeadlessRun extends RunHandle {
+  /** The events since the last call, encoded, as soon as there is one. Their arrays have been posted by then. */
   takeEvents(): Promise<string>;
 }
 
 declare global {
   interface Window {
-    startHeadlessRun(request: HeadlessRequest): Promise<HeadlessRun>;
+    startHeadlessRun(start: HeadlessStart): Promise<HeadlessRun>;
   }
 }
 
-async function fetchFile({ name, url }: { name: string; url: string }): Promise<AttachedFile> {
-  const response = await fetch(url);
-  return { name, bytes: new Uint8Array(await response.arrayBuffer()) };
-}
-
-window.startHeadlessRun = async (request) => {
-  const model = request.model && (await Promise.all(request.model.map(fetchFile)));
+window.startHeadlessRun = async ({ request, arraysUrl, postUrl, withCheckpoints }) => {
+  const bytes = new Uint8Array(await (await fetch(arraysUrl)).arrayBuffer());
   const waiting: RunEvent[][] = [];
   let wake: (() => void) | undefined;
-  const handle = startRun({ ...request, model }, (events) => {
-    waiting.push(events);
+  const handle = startRun(decode<RunRequest>(request, bytes), (events) => {
+    waiting.push(withCheckpoints ? events : events.filter(({ type }) => type !== 'checkpoint'));
     wake?.();
   });
   return {
     ...handle,
     async takeEvents() {
       if (waiting.length === 0) await new Promise<void>((resolve) => (wake = resolve));
-      return encodeEvents(waiting.splice(0).flat());
+      const { text, arrays } = encode(waiting.splice(0).flat());
+      // The browser would copy any other kind of body to Playwright, as text.
+      if (arrays.length > 0) await fetch(postUrl, { method: 'POST', body: new Blob(arrays) });
+      return text;
     },
   };
 };

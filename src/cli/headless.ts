@@ -2,15 +2,17 @@
 import type { Browser, Page } from 'playwright-core';
 import { isEnding, type Ending, type RunEvent, type RunRequest } from '../worker/protocol.ts';
 import { launchBrowser } from './browser.ts';
-import { decodeEvents } from './crossing.ts';
+import { decode, encode } from './crossing.ts';
 import { CommandError, EXIT } from './exit.ts';
-import type { HeadlessRequest, HeadlessRun } from './headless-page.ts';
+import type { HeadlessStart } from './headless-page.ts';
 import { BUILT_SITE, serveFolder, type Server } from './server.ts';
 
 export interface RunOptions {
   /** Stops the run. */
   signal?: AbortSignal;
   onEvents?(events: RunEvent[]): void;
+  /** Otherwise checkpoints stay in the page, where they serve to get over a lost GPU. */
+  withCheckpoints?: boolean;
 }
 
 /** Runs a hook file to its end, and gives its last event. */
@@ -41,12 +43,16 @@ export async function withPage<T>(
   }
 }
 
-async function runIn(page: Page, request: HeadlessRequest, { signal, onEvents }: RunOptions = {}): Promise<Ending> {
-  // Playwright's type for an argument never gets to the bottom of `Json`.
-  const run = await page.evaluateHandle(
-    (sent: unknown): Promise<HeadlessRun> => window.startHeadlessRun(sent as HeadlessRequest),
-    request as unknown,
-  );
+async function runIn(page: Page, server: Server, request: RunRequest, options: RunOptions = {}): Promise<Ending> {
+  const { signal, onEvents, withCheckpoints = false } = options;
+  const { text, arrays } = encode(request);
+  let posted: Uint8Array | undefined;
+  const run = await page.evaluateHandle((start: HeadlessStart) => window.startHeadlessRun(start), {
+    request: text,
+    arraysUrl: server.offer(Buffer.concat(arrays)),
+    postUrl: server.accept((bytes) => (posted = bytes)),
+    withCheckpoints,
+  });
   // If the browser is gone, the loop below hears of it too.
   const stop = (): void => void run.evaluate((run) => run.send('stop')).catch(() => {});
   if (signal?.aborted) stop();
@@ -54,7 +60,9 @@ async function runIn(page: Page, request: HeadlessRequest, { signal, onEvents }:
   try {
     for (;;) {
       // One request at a time keeps the order.
-      const events = decodeEvents(await run.evaluate((run) => run.takeEvents()));
+      const sent = await run.evaluate((run) => run.takeEvents());
+      const events = decode<RunEvent[]>(sent, posted);
+      posted = undefined;
       onEvents?.(events);
       const ending = events.find(isEnding);
       if (ending) return ending;
@@ -67,9 +75,6 @@ async function runIn(page: Page, request: HeadlessRequest, { signal, onEvents }:
 /** Lends `work` a browser in which it can make any number of runs. */
 export function withRunner<T>(work: (run: Runner) => Promise<T>): Promise<T> {
   return withPage(BUILT_SITE, 'headless.html', (page, server) =>
-    work((request, options) => {
-      const model = request.model?.map(({ name, bytes }) => ({ name, url: server.offer(bytes) }));
-      return runIn(page, { ...request, model }, options);
-    }),
+    work((request, options) => runIn(page, server, request, options)),
   );
 }

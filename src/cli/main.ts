@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json' with { type: 'json' };
 import { addCheckCommand } from './check.ts';
 import { EXIT, reportError } from './exit.ts';
+import { addExportCommand } from './export.ts';
 import { wholeNumber } from './flags.ts';
 import { BUILT_SITE, serveFolder } from './server.ts';
 import { addTrainCommand } from './train.ts';
@@ -22,6 +23,7 @@ const program = new Command('lockstep')
 
 addTrainCommand(program);
 addCheckCommand(program);
+addExportCommand(program);
 
 // This comes last, or the commands would inherit it.
 program.allowExcessArguments().action(async ({ port }: { port: number }) => {

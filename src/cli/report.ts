@@ -2,15 +2,18 @@
 import type { RunEvent } from '../worker/protocol.ts';
 import { jsonLine } from './json-lines.ts';
 import { Progress } from './progress.ts';
+import { Repeats } from './repeats.ts';
 import type { Stream, Terminal } from './terminal.ts';
-import { startText, summaryText, validationText } from './wording.ts';
+import { editText, startText, summaryText, validationText } from './wording.ts';
 
 export function runReporter(output: Stream, terminal: Terminal, json: boolean): (events: RunEvent[]) => void {
   const progress = new Progress();
+  const repeats = new Repeats();
   let lastLoss: number | undefined;
 
   function printMessage(event: RunEvent): void {
     if (event.type === 'started') terminal.print(startText(event));
+    if (event.type === 'edited') terminal.print(editText(event));
     if (event.type !== 'console') return;
     const line = event.level === 'info' ? event.text : `${event.level}: ${event.text}`;
     if (event.transient) terminal.printTransient(line);
@@ -27,6 +30,7 @@ export function runReporter(output: Stream, terminal: Terminal, json: boolean): 
     for (const event of events) {
       progress.take(event, performance.now());
       printMessage(event);
+      if (repeats.has(event)) continue;
       const result = json ? jsonLine(event) : readableResult(event);
       if (result === '') continue;
       // Both streams may share one screen.

@@ -18,6 +18,8 @@ export interface Server {
   url: string;
   /** Serves these bytes once, at an address that nobody can guess, and gives that. */
   offer(bytes: Uint8Array): string;
+  /** Takes what is posted to an address that nobody can guess, and gives that. The answer comes after `take`. */
+  accept(take: (bytes: Uint8Array) => void): string;
   close(): void;
 }
 
@@ -36,13 +38,23 @@ export async function serveFolder(folder: string, port: number): Promise<Server>
   // `dev` looks each file up when it is asked for, so the folder can be built again under a running server.
   const sendFile = sirv(folder, { dev: true, etag: true });
   const offered = new Map<string | undefined, Uint8Array>();
+  const takers = new Map<string | undefined, (bytes: Uint8Array) => void>();
   const server = createServer((request, response) => {
     for (const [name, value] of Object.entries(ISOLATION_HEADERS)) response.setHeader(name, value);
     // A server may ignore ranges. Nothing here needs them, and sirv throws on one that runs backwards.
     delete request.headers.range;
     const bytes = offered.get(request.url);
+    const take = takers.get(request.url);
     if (offered.delete(request.url)) response.setHeader('Cache-Control', 'no-store').end(bytes);
-    else sendFile(request, response);
+    else if (!take) sendFile(request, response);
+    else {
+      const pieces: Buffer[] = [];
+      request.on('data', (piece: Buffer) => pieces.push(piece));
+      request.on('end', () => {
+        take(Buffer.concat(pieces));
+        response.writeHead(204).end();
+      });
+    }
   });
   await once(server.listen(port, HOST), 'listening').catch((error: NodeJS.ErrnoException) => {
     throw listenError(error, port);
@@ -52,6 +64,11 @@ export async function serveFolder(folder: string, port: number): Promise<Server>
     offer(bytes) {
       const path = `/${randomUUID()}`;
       offered.set(path, bytes);
+      return path;
+    },
+    accept(take) {
+      const path = `/${randomUUID()}`;
+      takers.set(path, take);
       return path;
     },
     close() {

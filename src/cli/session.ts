@@ -1,27 +1,23 @@
-// What every command that runs a hook file does around the run.
-import type { Ending, Failure, RunEvent, RunRequest } from '../worker/protocol.ts';
+// What every command that runs hooks does around the run.
+import type { Ending, RunRequest } from '../worker/protocol.ts';
 import { CommandError, EXIT } from './exit.ts';
+import type { RunOptions } from './headless.ts';
 import { readHookFile } from './hook-file.ts';
 import { watchForInterruption, type Interruption } from './interruption.ts';
-import { readModelFiles } from './model-files.ts';
 import type { Terminal } from './terminal.ts';
 
-function failureError({ kind, message, hook, line }: Failure, path: string): CommandError {
-  const inFile = hook !== undefined || line !== undefined;
-  return new CommandError(inFile ? `${path}: ${message}` : message, kind === 'input' ? EXIT.badInput : EXIT.failed);
-}
-
-/** Throws if the run fails, unless the user has interrupted it. */
-export async function runHookFile(
-  path: string,
-  { modelPath, ...request }: Pick<RunRequest, 'overrides' | 'stopAtStep' | 'check'> & { modelPath?: string },
-  terminal: Terminal,
-  onEvents: (events: RunEvent[]) => void,
-): Promise<Ending> {
+export async function readSource(path: string, terminal: Terminal): Promise<string> {
   const { source, warning } = await readHookFile(path);
   if (warning) terminal.print(`warning: ${path}: ${warning}`);
-  const model = modelPath === undefined ? undefined : await readModelFiles(modelPath);
+  return source;
+}
 
+/** Gives the run's last event, or nothing if it failed as the user interrupted it. */
+export async function runHooks(
+  request: RunRequest,
+  terminal: Terminal,
+  options: Omit<RunOptions, 'signal'>,
+): Promise<Ending | undefined> {
   // Playwright takes half a second to load, which help and a wrong flag need not wait for.
   const { withRunner } = await import('./headless.ts');
   const signal = watchForInterruption();
@@ -31,11 +27,17 @@ export async function runHookFile(
     if (message) terminal.print(message);
   });
 
-  const whole: RunRequest = { ...request, source, model, predictions: false, checkpoints: false };
-  const ending = await withRunner((run) => run(whole, { signal, onEvents }).finally(() => terminal.eraseFoot()));
-  if (ending.type !== 'failed') return ending;
-  if (!signal.aborted) throw failureError(ending.failure, path);
+  const ending = await withRunner((run) => run(request, { ...options, signal }).finally(() => terminal.eraseFoot()));
+  if (ending.type !== 'failed' || !signal.aborted) return ending;
   // The interruption has set the exit code, and says whether to speak.
   if ((signal.reason as Interruption).message) terminal.print(ending.failure.message);
-  return ending;
+  return undefined;
+}
+
+/** `path` is where the hooks came from. */
+export function throwIfFailed(ending: Ending | undefined, path: string): void {
+  if (ending?.type !== 'failed') return;
+  const { kind, message, hook, line } = ending.failure;
+  const inFile = hook !== undefined || line !== undefined;
+  throw new CommandError(inFile ? `${path}: ${message}` : message, kind === 'input' ? EXIT.badInput : EXIT.failed);
 }

@@ -1,5 +1,5 @@
 // A run's figures, in words for a person.
-import type { RunEvent, Summary } from '../worker/protocol.ts';
+import { describeCarryOver, type RunEvent, type Summary } from '../worker/protocol.ts';
 
 type EventOf<Type> = Extract<RunEvent, { type: Type }>;
 
@@ -15,10 +15,18 @@ export function duration(ms: number): string {
   return minutes < 60 ? `${minutes} min ${seconds % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-export function startText({ parameters, settings, device }: EventOf<'started'>): string {
+/** Text from hooks or from a file must not steer the terminal. */
+export const plain = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, ' ');
+
+export const editText = ({ step, carried }: EventOf<'edited'>): string =>
+  `Edited after step ${step}. ${plain(describeCarryOver(carried))}`;
+
+export function startText({ step, parameters, settings, device }: EventOf<'started'>): string {
   const what = `${counted(parameters, 'parameter')} on ${device.name} (${device.detail})`;
   const how = `${counted(settings.replicas, 'replica')}, batch size ${settings.batchSize}`;
-  return [`Training ${what}, ${how}.`, device.reason].filter(Boolean).join('\n');
+  return [`Training ${what}, ${how}${step > 0 ? `, from step ${step}` : ''}.`, device.reason]
+    .filter(Boolean)
+    .join('\n');
 }
 
 export function validationText({ epoch, step, loss, accuracy, examples, metrics = {} }: EventOf<'validation'>): string {

@@ -1,0 +1,43 @@
+// The formats that a run exports to. The menu and `--format` both follow from this table.
+import type { Checkpoint, ExportedFile } from '../../worker/protocol.ts';
+import type { WholeRun } from '../whole.ts';
+import { ExportError, type Exporter } from './exporter.ts';
+
+type Format = { label: string } & (
+  | { of: 'weights'; make(run: WholeRun, checkpoint: Checkpoint, exporter: Exporter): Promise<ExportedFile[]> }
+  | { of: 'metrics'; make(run: WholeRun): Promise<ExportedFile[]> }
+);
+
+/** Each writer loads when it is first needed. */
+export const EXPORT_FORMATS = {
+  safetensors: {
+    label: 'Weights as safetensors',
+    of: 'weights',
+    make: async ({ history }, ...rest) => [await (await import('./weights.ts')).safetensorsFile(history, ...rest)],
+  },
+  tfjs: {
+    label: 'TensorFlow.js model',
+    of: 'weights',
+    make: async ({ history }, ...rest) => (await import('./weights.ts')).modelFiles(history, ...rest),
+  },
+  csv: { label: 'Metrics as CSV', of: 'metrics', make: async (run) => (await import('./csv.ts')).csvFiles(run) },
+  tensorboard: {
+    label: 'TensorBoard events',
+    of: 'metrics',
+    make: async ({ history }) => [(await import('./tensorboard.ts')).eventFile(history)],
+  },
+} satisfies Record<string, Format>;
+
+export type ExportFormat = keyof typeof EXPORT_FORMATS;
+
+export async function exportRun(
+  run: WholeRun,
+  name: ExportFormat,
+  exporter: Exporter,
+  checkpoint = run.checkpoints.at(-1),
+): Promise<ExportedFile[]> {
+  const format: Format = EXPORT_FORMATS[name];
+  if (format.of === 'metrics') return format.make(run);
+  if (!checkpoint) throw new ExportError('The run has no checkpoint, and so no weights.');
+  return format.make(run, checkpoint, exporter);
+}
