@@ -36,14 +36,14 @@ test('naming a deleted run does not bring it back', async () => {
   expect(await all('runs')).toEqual([]);
 });
 
-test('catching up stores the checkpoint that a full disk refused', async () => {
+test('catching up stores the checkpoints that a full disk refused', async () => {
   const { id, take, recorder } = await record([started(0), ...steps(1, 1), checkpoint(1)]);
   const failing = failWrites('tensors', new DOMException('', 'QuotaExceededError'));
-  await take([...steps(2, 3), checkpoint(3)]);
+  await take([...steps(2, 3), checkpoint(2), checkpoint(3)]);
   await recorder.catchUp();
-  expect(recorder.unsaved.checkpoints).toEqual([checkpointAt(3)]);
+  expect(recorder.unsaved.checkpoints).toEqual([checkpointAt(2), checkpointAt(3)]);
   failing.mockRestore();
   await recorder.catchUp();
   expect(recorder.stored).toBe(true);
-  expect(await loadRun(id)).toMatchObject({ savedCheckpoints: [1, 3], metrics: { steps: 3 } });
+  expect(await loadRun(id)).toMatchObject({ savedCheckpoints: [1, 2, 3], metrics: { steps: 3 } });
 });

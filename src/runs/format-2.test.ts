@@ -1,10 +1,11 @@
 // Version 2 of the database. What it wrote must open in every later release, so the stored data must never be changed.
 import { openDB } from 'idb';
 import { expect, test } from 'vitest';
-import { started, steps } from './events.testing.ts';
+import { checkpoint, started, steps } from './events.testing.ts';
 import { listAttachments, loadContents, saveAttachments } from './files.ts';
 import { loadRun } from './library.ts';
 import { record } from './recording.testing.ts';
+import { versionAt } from './versions.ts';
 
 const STORES_1 = [
   'metrics',
@@ -98,4 +99,33 @@ test('a database of version 2 opens whole', async () => {
   expect(opened.grid.items).toEqual([{ ...item, predictedImage: picture }]);
   expect((await listAttachments()).get('net')).toEqual(attachments);
   expect((await loadContents(opened.record.attachments)).get(sha256)).toEqual(abc);
+});
+
+test('its names, pins, edits, parent and consent keep their meaning', async () => {
+  const carried = { kept: ['w'], fresh: [], dropped: [], optimizerReset: false };
+  const stored = {
+    ...run,
+    name: 'mine',
+    note: 'why',
+    pinned: [2],
+    untrusted: true,
+    data: { examples: 4, sha256 },
+    parent: { id: 'gone', name: 'net #0', step: 1 },
+    edits: [{ step: 2, before: { source: 'old', overrides: { lr: 1 } }, carried }],
+  };
+  const header = { step: 2, epoch: 1, batchesDone: 2, lr: 1, state: {}, frozen: [], savedAt: 1, tensors: [] };
+  await create(
+    2,
+    { runs: 'id', attachments: 'file' },
+    [...STORES_1, 'series', 'plots', 'files'],
+    [
+      ['runs', stored],
+      ['checkpoints', header, ['a1', 2]],
+    ],
+  );
+  const opened = await loadRun('a1');
+  expect(opened.record).toEqual(stored);
+  expect(versionAt(opened.record, 2).source).toBe('old');
+  await record([...steps(4, 4), checkpoint(4, 1)], opened);
+  expect(await loadRun('a1')).toMatchObject({ record: { name: 'mine', untrusted: true }, savedCheckpoints: [2, 4] });
 });

@@ -8,12 +8,13 @@ import type { Grid, Log } from './format.ts';
 import { deleteUnusedPictures, putGrid } from './grids.ts';
 import { applyEvent, withoutType, type History } from './history.ts';
 import { appendLogs, deleteLogsAfter, loggedSince, putLogged } from './logs.ts';
-import { inheritLabels, keptCheckpoints } from './retention.ts';
+import { checkpointsWithin, inheritLabels, keptCheckpoints } from './retention.ts';
 
 const SAVE_EVERY_MS = 2000;
 /** The most log entries that wait in memory for storage to work again. */
 const MOST_WAITING_LOGS = 100_000;
 const MOST_WAITING_GRIDS = 128;
+const MOST_REFUSED_BYTES = 2 ** 27;
 
 /** What the history does not keep and the database does not have yet. */
 export interface Waiting {
@@ -42,9 +43,8 @@ export class Recorder {
   readonly #onSave: OnSave;
   #waiting = nothingWaiting();
   #keep = 1;
-  /** How many of the newest checkpoints wait for storage to work again. */
-  readonly #keptInMemory: number;
-  /** Of the checkpoints that were not saved, the newest and the labelled. They try again along with the next one. */
+  readonly #mostRefusedBytes: number;
+  /** The checkpoints of saves that failed. They try again along with the next one. */
   #refused: Checkpoint[] = [];
   #savedStep: number;
   #lastSaveFailed = false;
@@ -58,7 +58,7 @@ export class Recorder {
     this.history = history;
     this.#savedStep = rest ? 0 : history.record.step;
     if (rest) [this.#waiting, this.#keep] = [rest, rest.checkpoints.length];
-    this.#keptInMemory = this.#keep;
+    this.#mostRefusedBytes = rest ? Infinity : MOST_REFUSED_BYTES;
     this.#onSave = onSave;
   }
 
@@ -151,7 +151,7 @@ export class Recorder {
       this.#waiting.rewind ??= waiting.rewind;
       this.#waiting.logs = [...waiting.logs, ...this.#waiting.logs].slice(-MOST_WAITING_LOGS);
       this.#waiting.grids = [...waiting.grids, ...this.#waiting.grids].slice(-MOST_WAITING_GRIDS);
-      this.#refused = keptCheckpoints([...this.#refused, ...waiting.checkpoints], this.#keptInMemory);
+      this.#refused = checkpointsWithin([...this.#refused, ...waiting.checkpoints], this.#mostRefusedBytes);
       // A newer checkpoint has come meanwhile, and must not land before these.
       if (this.#waiting.checkpoints.length > 0) this.#waiting.checkpoints.unshift(...this.#refused.splice(0));
       this.#onSave(storageProblem(error), isOutOfRoom(error));

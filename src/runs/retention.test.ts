@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { checkpointAt, predictions, started, steps } from './events.testing.ts';
 import { loadRun } from './library.ts';
 import { all, failWrites, record, upTo } from './recording.testing.ts';
-import { spreadSteps } from './retention.ts';
+import { checkpointsWithin, spreadSteps } from './retention.ts';
 
 const saved = (step, ...labels) => ({ type: 'checkpoint', checkpoint: { ...checkpointAt(step), labels }, keep: 2 });
 const CHECKPOINTS = [
@@ -32,6 +32,17 @@ test('a labelled checkpoint that the disk refused lands with the next one', asyn
   failing.mockRestore();
   await take([saved(3)]);
   expect((await loadRun(id)).savedCheckpoints).toEqual([1, 3]);
+});
+
+test('of the checkpoints that wait in memory, the newest that fit stay, and the best', () => {
+  const waiting = [saved(1, 'best'), saved(2), saved(3), saved(4)].map(({ checkpoint }) => checkpoint);
+  // Each has four values of four bytes.
+  const within = (bytes) => checkpointsWithin(waiting, bytes).map(({ step }) => step);
+  expect([0, 47, Infinity].map(within)).toEqual([
+    [1, 4],
+    [1, 3, 4],
+    [1, 2, 3, 4],
+  ]);
 });
 
 function reconstruction(step) {

@@ -21,6 +21,12 @@ export function keptCheckpoints<Each extends Labelled>(checkpoints: Each[], keep
   return checkpoints.filter((each) => kept.has(each));
 }
 
+/** Of checkpoints, oldest first, the newest that fit in `bytes`, and in any case the last and the newest with each label. */
+export function checkpointsWithin(checkpoints: Checkpoint[], bytes: number): Checkpoint[] {
+  const size = checkpoints.at(-1)?.tensors.reduce((sum, { values }) => sum + values.byteLength, 0);
+  return keptCheckpoints(checkpoints, Math.floor(bytes / (size || 1)));
+}
+
 /** At most `most` of some rising steps: the first, the last, and the others about evenly spread. */
 export function spreadSteps(steps: number[], most: number): number[] {
   let kept = [...steps];
