@@ -1,13 +1,7 @@
 // Tells one data set from another by its values.
 import { columnsIn } from './columns.ts';
 import type { Dataset } from './dataset.ts';
-import { sha256 } from './sha256.ts';
-
-export interface DataIdentity {
-  /** In the training split. */
-  examples: number;
-  sha256: string;
-}
+import { sha256, type DataIdentity } from './sha256.ts';
 
 /** Gives nothing for a data set that is no arrays in memory, such as a `tf.data.Dataset`. */
 export async function identifyData(dataset: unknown): Promise<DataIdentity | undefined> {

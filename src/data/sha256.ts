@@ -1,3 +1,10 @@
+/** What tells one data set from another. */
+export interface DataIdentity {
+  /** In the training split. */
+  examples: number;
+  sha256: string;
+}
+
 /** In lower-case hex. */
 export async function sha256(view: ArrayBufferView): Promise<string> {
   const bytes = new Uint8Array(view.buffer as ArrayBuffer, view.byteOffset, view.byteLength);

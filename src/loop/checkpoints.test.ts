@@ -55,6 +55,7 @@ test('createCkpt and checkpoints.save decide what is saved, when, and how many s
     [10, 3],
     [12, 3],
   ]);
+  expect(checkpointsOf(result)[0].omitted).toEqual(['dense_Dense1/kernel', 'dense_Dense1/bias']);
   const names = checkpointsOf(result)[0].tensors.map(({ name }) => name);
   expect(names.filter((name) => !name.startsWith('optimizer/'))).toEqual(['dense_Dense2/kernel', 'dense_Dense2/bias']);
 });

@@ -112,8 +112,10 @@ export class Checkpoints {
     if (!handover && (!this.wanted || run.step === 0 || (!again && this.saved === this.moment()))) return;
     await run.behind.settle();
     const values = await run.variables.pull();
+    const isSaved = (name: string): boolean => handover || !policy.names || policy.names.has(name) || isSlot(name);
+    const omitted = [...values.keys()].filter((name) => !isSaved(name));
     const tensors = allVariables()
-      .filter(({ name }) => handover || !policy.names || policy.names.has(name) || isSlot(name))
+      .filter(({ name }) => isSaved(name))
       .map(({ name, shape, dtype }): SavedTensor => ({
         name,
         shape,
@@ -139,6 +141,7 @@ export class Checkpoints {
       lrIsSet,
       state: JSON.parse(JSON.stringify(run.setup.state)),
       tensors: [...tensors, ...run.variables.awaited.values(), ...earlier],
+      ...(omitted.length > 0 && { omitted }),
       ...run.variables.freezing.note(),
       settings: run.setup.settings,
       data: run.data,

@@ -1,5 +1,5 @@
 // All that a run tells the outside: plain data, which the screen, the store and the command line each read.
-import type { DataIdentity } from '../data/identity.ts';
+import type { DataIdentity } from '../data/sha256.ts';
 import type { Settings } from './settings.ts';
 
 export type { DataIdentity };
@@ -33,6 +33,8 @@ export interface Checkpoint {
   state: { [key: string]: Json };
   /** Weights, moving averages and optimizer slots. */
   tensors: SavedTensor[];
+  /** The variables that `createCkpt` has left out, if any. */
+  omitted?: string[];
   /** The names of the variables, and of the layers, whose `trainable` is false. */
   frozen: string[];
   frozenLayers?: string[];
