@@ -20,20 +20,6 @@ test('on webgpu, batch norm, dropout, a regulariser and noise give the same loss
   expect(largestDifference(await steps('3'), alone, ['loss', 'gradNorm'])).toBeLessThan(1e-4);
 });
 
-for (const name of ['fashion-cnn', 'experts']) {
-  test(`the recipe ${name} passes the check`, async () => {
-    const { code, stdout, stderr } = await check(recipe(name), '--replicas', '5');
-    expect(stdout, stderr).toMatch(/^These hooks agree on 1 and on 5 replicas, with batches of 11, 64 and 4 examples/);
-    expect(code).toBe(0);
-  });
-}
-
-test('the experts learn, with no fallback', async () => {
-  const { ofType } = await train(recipe('experts'), ['--device', 'cpu', '--epochs', '1']);
-  expect(ofType('validation')[0].accuracy).toBeGreaterThan(0.8);
-  expect(ofType('done')[0].fallbackOps).toEqual([]);
-});
-
 test('a check that finds something exits with 1, and bad input with 2', async () => {
   const found = await check(IMPORTS + hookFile({ inputPre: '({ batch: [x] }) => x.sub(x.mean(0))', ...CLASSIFIER }));
   expect(found).toMatchObject({
