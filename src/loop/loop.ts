@@ -17,7 +17,8 @@ export interface LoopOptions {
   resumeFrom?: Checkpoint;
   /** Given where the hooks or settings are not the checkpoint's. It is called once they have worked for a step. */
   onEditProved?(carried: CarryOver): void;
-  /** Whether anybody wants the `predictions` and the `checkpoint` events, which cost time. */
+  /** Whether anybody wants the `replicas`, the `predictions` and the `checkpoint` events, which cost time. */
+  replicas?: boolean;
   predictions: boolean;
   checkpoints: boolean;
 }
@@ -43,7 +44,7 @@ export async function train(run: Run, options: LoopOptions, onReady: () => void)
     run,
     checkpoints,
     grid: new PredictionGrid(run, options.predictions),
-    replicas: new ReplicaWatch(run),
+    replicas: new ReplicaWatch(run, options.replicas === true),
   };
   onReady();
   run.enter('training');

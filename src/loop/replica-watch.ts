@@ -59,16 +59,19 @@ function examplesOf({ batch }: LastStep, count: number): ShardExamples[] {
 
 export class ReplicaWatch {
   private readonly run: Run;
+  private readonly wanted: boolean;
   private readonly beganAt = performance.now();
   private figuresAt = -Infinity;
   private layoutAt = -Infinity;
   private latest?: { step: number; last: LastStep; results: Computed<StepResults> };
 
-  constructor(run: Run) {
+  constructor(run: Run, wanted: boolean) {
     this.run = run;
+    this.wanted = wanted;
   }
 
   stepEnded(step: number, last: LastStep, results: Computed<StepResults>): void {
+    if (!this.wanted) return;
     this.latest = { step, last, results };
     const now = performance.now();
     const due = now - this.figuresAt >= Math.max(FIGURES_MS, FIGURES_SHARE * (now - this.beganAt));

@@ -63,7 +63,7 @@ export class Run {
   private phase: Phase = 'loading';
   private readonly noticed = new Set<string>();
 
-  constructor(setup: Setup, device: Device, control: Control, outlet: Outlet, watchReplicas: boolean) {
+  constructor(setup: Setup, device: Device, control: Control, outlet: Outlet) {
     this.setup = setup;
     this.device = device;
     this.control = control;
@@ -80,7 +80,7 @@ export class Run {
     });
     const { everySteps, atStep, afterValidation, atEnd, callbacks } = setup.hooks;
     this.training = new Compiled(this, {
-      trace: (tracer, _, batch, reduction) => traceStep(tracer, setup, batch, reduction, watchReplicas),
+      trace: traceStep,
       training: true,
       readable: Boolean(everySteps ?? atStep ?? afterValidation ?? atEnd ?? callbacks),
     });

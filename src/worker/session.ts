@@ -72,7 +72,7 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
     const info = { name: device.name, detail: device.detail, reason: opened.reason };
 
     const setup = await setUpWith(settings);
-    const started = (run = new Run(setup, device, control, probation ?? outlet, request.replicas === true));
+    const started = (run = new Run(setup, device, control, probation ?? outlet));
     run.data = await identifyData(setup.dataset);
     const { source, overrides, resumeFrom } = request;
     const onEditProved =

@@ -19,17 +19,11 @@ export interface StepResults {
   loss: tf.Scalar;
   gradNorm: tf.Scalar;
   measures: Measured[];
-  /** For each replica that has examples, if somebody watches them. `product` is its gradient times the sum of all. */
+  /** For each replica that has examples, if there are several. `product` is its gradient times the sum of all. */
   replicas?: { lossSum: tf.Scalar; gradNorm: tf.Scalar; product: tf.Scalar }[];
 }
 
-export function traceStep(
-  tracer: Tracer,
-  setup: Setup,
-  batch: HostBatch,
-  reduction?: Reduction,
-  watchReplicas = false,
-): Traced<StepResults> {
+export function traceStep(tracer: Tracer, setup: Setup, batch: HostBatch, reduction?: Reduction): Traced<StepResults> {
   const { hooks, model, trainLoss, optimizer, strategy } = setup;
   const context = tracedContext(tracer, setup, true);
   const shards = shardsOf(batch.examples, strategy.replicas);
@@ -93,7 +87,8 @@ export function traceStep(
       loss,
       gradNorm: globalNorm(displayGradients),
       measures: measured(tracer),
-      replicas: watchReplicas && strategy.replicas > 1 ? watched(summed()) : undefined,
+      // Also where nobody looks at them: a shader compiler rounds otherwise when the kernels are fused otherwise.
+      replicas: strategy.replicas > 1 ? watched(summed()) : undefined,
     },
     readable: {
       output: () => whole.output,
