@@ -9,11 +9,13 @@ import { followOtherTabs } from './state/drafts.ts';
 import { openLibrary } from './state/runs.ts';
 import { Studio } from './Studio.tsx';
 import { listenForShortcuts } from './toolbar/commands.ts';
+import { followLinks } from './transfer/actions.ts';
 
 followOtherTabs();
 followAttachments();
 listenForShortcuts();
-void openLibrary();
+// A link's code comes last, so that it is what the editor shows.
+void openLibrary().then(followLinks);
 
 createRoot(document.getElementById('studio')!).render(
   <StrictMode>

@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import { openFile, RECIPES, useDrafts } from '../state/drafts.ts';
 import { useRuns } from '../state/runs.ts';
 import { useTraining } from '../state/training.ts';
+import { TransferMenu } from '../transfer/TransferMenu.tsx';
 import { COMMANDS, MODIFIER, situation } from './commands.ts';
 import { DeviceChip } from './DeviceChip.tsx';
 import { Progress } from './Progress.tsx';
@@ -49,6 +50,7 @@ export function Toolbar(): ReactNode {
         Lockstep
       </h1>
       <RecipePicker />
+      <TransferMenu />
       <div className="commands" role="group" aria-label="Training">
         {COMMANDS.map(({ label, icon: Icon, help, key, primary, enabled, perform }) => (
           // A button that is `disabled` drops the keyboard's focus, and each of these turns off when it is pressed.

@@ -96,6 +96,8 @@ export function listenForShortcuts(): void {
   const onKey = (event: KeyboardEvent): void => {
     const command = COMMANDS.find(({ key }) => key === event.key);
     if (!command || !(event.ctrlKey || event.metaKey) || event.shiftKey || event.altKey) return;
+    // In a note, these keys are no wish to train.
+    if (event.target instanceof Element && event.target.closest('.dialog')) return;
     event.preventDefault();
     event.stopPropagation();
     if (!event.repeat && command.enabled(situation())) command.perform(situation());
