@@ -177,7 +177,7 @@ test('the slider follows a live run only from its end, and leaves the charts in 
   const [slider, reading] = [page.getByRole('slider'), studio.figure('Sample predictions').locator('.reading')];
   await expect(slider).toBeEnabled();
   await slider.press('Home');
-  await expect(reading).toContainText(`at ${await slider.getAttribute('aria-valuetext')}`);
+  await expect(reading).toHaveText(new RegExp(`at ${await slider.getAttribute('aria-valuetext')}$`));
   const first = await reading.innerText();
   await expect(slider).not.toHaveAttribute('max', await slider.getAttribute('max'));
   await expect(reading).toHaveText(first);

@@ -1,13 +1,17 @@
 import type { KeyboardEvent, ReactNode, SVGProps } from 'react';
 import { DefaultZIndexes, usePlotArea, useXAxisScale, ZIndexLayer } from 'recharts';
+import { useShownEdit } from '../compare/shown-edit.ts';
 import { MARGIN } from './axes.ts';
-import { flagsOf, MARK_DASHES, type Mark } from './marks.ts';
+import { flagsOf, MARK_DASHES, type Flag, type Mark } from './marks.ts';
 
 const FLAG_HEIGHT = 14;
 
-function controlOf(marks: Mark[]): SVGProps<SVGGElement> {
-  const open = marks.find((mark) => mark.open)?.open;
-  if (!open) return { role: 'img' };
+function controlOf({ marks, lead }: Flag, flags: Flag[]): SVGProps<SVGGElement> {
+  const edits = marks.filter(({ edit }) => edit);
+  const edit = (edits.find(({ letter }) => letter === lead.letter) ?? edits.at(0))?.edit;
+  if (!edit) return { role: 'img' };
+  const marked = flags.flatMap((flag) => flag.marks.flatMap((mark) => mark.edit ?? []));
+  const open = (opener: SVGElement): void => useShownEdit.setState({ marked, place: marked.indexOf(edit), opener });
   return {
     role: 'button',
     tabIndex: 0,
@@ -29,13 +33,14 @@ export function StepMarks({ marks }: { marks: Mark[] }): ReactNode {
   const xOf = (step: number): number => scale(step) ?? 0;
   const top = area.y - FLAG_HEIGHT - 3;
   const line = ({ step }: Mark): string => `M${xOf(step)},${top + FLAG_HEIGHT}V${area.y + area.height}`;
+  const flags = flagsOf(marks, xOf, area.x + area.width + MARGIN.right - 1);
   return (
     <ZIndexLayer zIndex={DefaultZIndexes.label}>
-      {flagsOf(marks, xOf, area.x + area.width + MARGIN.right - 1).map(({ marks, text, left, width }) => {
-        const [{ colour, flag, letter }] = marks;
+      {flags.map((flag) => {
+        const { marks, lead, text, left, width } = flag;
         const about = marks.map((mark) => mark.about).join('. ');
         return (
-          <g key={[letter, flag].join()} className="step-mark" aria-label={about} {...controlOf(marks)}>
+          <g key={[lead.letter, lead.flag].join()} className="step-mark" aria-label={about} {...controlOf(flag, flags)}>
             <title>{about}</title>
             <path d={marks.map(line).join('')} stroke="#000" strokeOpacity={0} strokeWidth={9} />
             {marks.map((mark, index) => (
@@ -49,7 +54,7 @@ export function StepMarks({ marks }: { marks: Mark[] }): ReactNode {
               height={FLAG_HEIGHT}
               rx={4}
               fill="var(--surface)"
-              stroke={colour}
+              stroke={lead.colour}
             />
             <text x={left + width / 2} y={top + 10.5} textAnchor="middle" fontSize={10} fill="var(--text)">
               {text}

@@ -16,3 +16,8 @@ test('every mark is under one flag, and flags neither overlap nor leave the char
     { seed: 1 },
   );
 });
+
+test('a shared flag names the fork', () => {
+  const marks = marksOf({ id: 'a', parent: { name: 'b', step: 9 }, edits: [{ step: 8 }, { step: 9 }] });
+  expect(flagsOf(marks, (step) => step, 300)).toMatchObject([{ text: 'fork +2' }]);
+});

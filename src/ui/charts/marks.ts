@@ -1,6 +1,6 @@
 // The steps of a run at which something happened to it: an edit, or its fork from another run.
 import type { RunRecord } from '../../runs/format.ts';
-import { showEdit } from '../compare/shown-edit.ts';
+import type { EditReference } from '../compare/shown-edit.ts';
 import { count } from '../wording.ts';
 import type { KeyEntry } from './key.ts';
 
@@ -12,7 +12,8 @@ export interface Mark {
   letter?: string;
   about: string;
   colour: string;
-  open?(opener: SVGElement): void;
+  /** A fork has none. */
+  edit?: EditReference;
 }
 
 export const MARK_DASHES = '2 2';
@@ -30,7 +31,7 @@ export function marksOf(record?: RunRecord): Mark[] {
     flag: `edit ${index + 1}`,
     about: `Edit ${index + 1}, after step ${count(step)}`,
     colour: 'var(--text)',
-    open: (opener) => showEdit(record.id, index, opener),
+    edit: { run: record.id, index },
   }));
   return [...forkMark(record), ...edits];
 }
@@ -39,8 +40,9 @@ export const markEntries = (marks: Mark[]): KeyEntry[] =>
   marks.map(({ about, colour }) => ({ label: about, look: { colour, dashes: MARK_DASHES, upright: true } }));
 
 export interface Flag {
-  /** Oldest first. */
+  /** Oldest first, and the one that the flag names. */
   marks: Mark[];
+  lead: Mark;
   text: string;
   left: number;
   width: number;
@@ -52,12 +54,14 @@ const LETTER_WIDTH = 5.2;
 /** A flag for each mark, between 0 and `right`. Marks whose flags would overlap share one. */
 export function flagsOf(marks: Mark[], xOf: (step: number) => number, right: number): Flag[] {
   function flagOver(group: Mark[]): Flag {
-    const [first, second] = group;
-    const forkAndEdit = group.length === 2 && !first.open && second.open && first.letter === second.letter;
-    const more = forkAndEdit ? `, ${second.flag}` : second ? ` +${group.length - 1}` : '';
-    const text = `${first.letter ?? ''} ${first.flag}${more}`.trim();
+    const lead = group.find(({ edit }) => !edit) ?? group[0];
+    const others = group.filter((mark) => mark !== lead);
+    const forkAndEdit = others.length === 1 && !lead.edit && lead.letter === others[0].letter;
+    const more = forkAndEdit ? `, ${others[0].flag}` : others.length > 0 ? ` +${others.length}` : '';
+    const text = `${lead.letter ?? ''} ${lead.flag}${more}`.trim();
     const width = 8 + LETTER_WIDTH * text.length;
-    return { marks: group, text, width, left: Math.max(0, Math.min(xOf(first.step) - width / 2, right - width)) };
+    const left = Math.max(0, Math.min(xOf(lead.step) - width / 2, right - width));
+    return { marks: group, lead, text, width, left };
   }
   const flags: Flag[] = [];
   for (const mark of marks.toSorted((a, b) => a.step - b.step)) {

@@ -10,7 +10,8 @@ import { VersionDiff } from './VersionDiff.tsx';
 
 /** What a chart's mark opens: the changes of one edit, and what became of the weights. */
 export function EditDialog(): ReactNode {
-  const { run, index, opener } = useShownEdit();
+  const { marked, place, opener } = useShownEdit();
+  const { run, index = 0 } = marked.at(place) ?? {};
   const record = useRuns(({ records }) => records.find(({ id }) => id === run));
   const edits = record?.edits ?? [];
   const edit = edits.at(index);
@@ -21,15 +22,15 @@ export function EditDialog(): ReactNode {
       className="icon-button"
       aria-label={label}
       title={label}
-      aria-disabled={!edits[to]}
-      onClick={() => edits[to] && useShownEdit.setState({ index: to })}
+      aria-disabled={!marked[to]}
+      onClick={() => marked[to] && useShownEdit.setState({ place: to })}
     >
       {icon}
     </button>
   );
 
   return (
-    <Dialog.Root open onOpenChange={() => useShownEdit.setState({ run: undefined })}>
+    <Dialog.Root open onOpenChange={() => useShownEdit.setState({ marked: [] })}>
       <Dialog.Portal>
         <Dialog.Overlay className="scrim" />
         <Dialog.Content className="edit-dialog" onCloseAutoFocus={() => opener?.focus()}>
@@ -38,8 +39,8 @@ export function EditDialog(): ReactNode {
               Edit {index + 1} of {edits.length}, after step {count(edit.step)}
             </Dialog.Title>
             <span className="hint">{runName(record)}</span>
-            {edits.length > 1 && turn(index - 1, 'Previous edit', <ChevronLeft size={15} />)}
-            {edits.length > 1 && turn(index + 1, 'Next edit', <ChevronRight size={15} />)}
+            {marked.length > 1 && turn(place - 1, 'Previous edit', <ChevronLeft size={15} />)}
+            {marked.length > 1 && turn(place + 1, 'Next edit', <ChevronRight size={15} />)}
             <Dialog.Close className="icon-button" aria-label="Close" title="Close">
               <X size={15} />
             </Dialog.Close>

@@ -25,7 +25,7 @@ export function TraceLines({ traces }: { traces: Trace[] }): ReactNode {
     points
       .filter(drawable)
       .slice(-1)
-      .map((end) => ({ ...run, x: end.x, y: Math.max(end.y, area.y + 2) })),
+      .map((end) => ({ ...run, ...end })),
   );
 
   return (
@@ -47,13 +47,11 @@ export function TraceLines({ traces }: { traces: Trace[] }): ReactNode {
           {fault && <path d={`M${fault - 4},${area.y}l8,8m0,-8l-8,8`} stroke={look.colour} strokeWidth={2} />}
         </g>
       ))}
-      {apart(ends, LETTER, area.y + area.height - 4)
-        .filter(({ y }) => y > area.y - LETTER.y / 2)
-        .map(({ letter, look, x, y }) => (
-          <text key={letter} x={x + 6} y={y + 3.5} fontSize={10} fontWeight={700} fill={look.colour}>
-            {letter}
-          </text>
-        ))}
+      {apart(ends, LETTER, area.y + 2, area.y + area.height - 2).map(({ letter, look, x, y }) => (
+        <text key={letter} x={x + 6} y={y + 3.5} fontSize={10} fontWeight={700} fill={look.colour}>
+          {letter}
+        </text>
+      ))}
     </ZIndexLayer>
   );
 }

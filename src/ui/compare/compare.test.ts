@@ -63,5 +63,5 @@ test('a loss that is not finite is never the best', () => {
 
 test('letters at one place are stacked, and one elsewhere stays', () => {
   const labels = [0, 0, 50].map((x) => ({ x, y: 40 }));
-  expect(apart(labels, { x: 10, y: 10 }, 100).map(({ y }) => y)).toEqual([40, 30, 40]);
+  expect(apart(labels, { x: 10, y: 10 }, 40, 100).map(({ y }) => y)).toEqual([40, 50, 40]);
 });

@@ -55,12 +55,18 @@ export function nearest(places: Place[], x: number, reach: number): Place | unde
   return closest && distance(closest) <= reach ? closest : undefined;
 }
 
-/** Moves labels apart, where they would overlap, and keeps them above `bottom`. Their order stays. */
-export function apart<Label extends Place>(labels: Label[], size: Place, bottom: number): Label[] {
+/** Moves labels apart, within `top` and `bottom`. One that would end up more than three rows from its place is left out. */
+export function apart<Label extends Place>(labels: Label[], size: Place, top: number, bottom: number): Label[] {
   const placed: Label[] = [];
-  for (const label of labels.toSorted((a, b) => b.y - a.y)) {
-    const below = placed.filter(({ x }) => Math.abs(x - label.x) < size.x).map(({ y }) => y - size.y);
-    placed.push({ ...label, y: Math.min(label.y, bottom, ...below) });
+  for (const label of labels) {
+    const free = (y: number): boolean =>
+      y >= top &&
+      y <= bottom &&
+      placed.every((other) => Math.abs(other.x - label.x) >= size.x || Math.abs(other.y - y) >= size.y);
+    // Each step is a quarter of a row, to one side and then to the other.
+    const tries = Array.from({ length: 25 }, (_, at) => label.y + (at % 2 ? 1 : -1) * Math.ceil(at / 2) * (size.y / 4));
+    const y = tries.find(free);
+    if (y !== undefined) placed.push({ ...label, y });
   }
   return placed;
 }
