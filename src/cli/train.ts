@@ -49,7 +49,8 @@ async function train(path: string | undefined, options: TrainFlags): Promise<voi
     stopAtStep: steps,
     checkpoints: true,
     predictions: recording,
-    replicas: recording,
+    // They are part of the graph, which a resume compares with the one that was saved.
+    replicas: recording || resume !== undefined,
   };
   let ending: Ending | undefined;
   try {

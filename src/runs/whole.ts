@@ -1,13 +1,11 @@
 // All of a run at once, as a run file holds it. A history alone has only what the screen shows.
 import type { Checkpoint, RunEvent } from '../worker/protocol.ts';
 import type { Grid, Log } from './format.ts';
+import { MOST_GRIDS, THINNED_GRIDS } from './grids.ts';
 import { applyEvent, withoutType, type History } from './history.ts';
 import { inheritLabels, keptCheckpoints, spreadSteps } from './retention.ts';
 
-const [MOST_GRIDS, THINNED_GRIDS] = [128, 96];
-
 export interface DatedCheckpoint extends Checkpoint {
-  omitted?: string[];
   /** Milliseconds since 1970. */
   savedAt?: number;
 }

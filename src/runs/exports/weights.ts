@@ -1,12 +1,11 @@
 // A checkpoint's weights, as safetensors or as a TensorFlow.js model.
-import { BEFORE_END_PREFIX, type ExportedFile, type SavedTensor } from '../../worker/protocol.ts';
+import { BEFORE_END_PREFIX, type Checkpoint, type ExportedFile, type SavedTensor } from '../../worker/protocol.ts';
 import { countValues } from '../file/limits.ts';
 import { encodeSafetensors, fromSaved, type Tensor } from '../file/safetensors.ts';
 import { joined } from '../file/zip.ts';
 import type { RunRecord } from '../format.ts';
 import type { History } from '../history.ts';
 import { versionAt } from '../versions.ts';
-import type { DatedCheckpoint as Checkpoint } from '../whole.ts';
 import { ExportError, type Exporter } from './exporter.ts';
 
 const NO_WEIGHTS = ['optimizer/', 'slots/', BEFORE_END_PREFIX];
