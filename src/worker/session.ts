@@ -16,7 +16,7 @@ import { resetEngine, seedRandom, setUp, type Setup } from '../loop/setup.ts';
 import { countParameters, summarise } from '../loop/summary.ts';
 import { loadHookFile, locate } from './hook-file.ts';
 import { Probation } from './probation.ts';
-import type { CarryOver, RunRequest } from './protocol.ts';
+import type { CarryOver, Failure, RunRequest } from './protocol.ts';
 
 /** Odd, so that it cuts most batches unevenly. */
 const CHECKED_REPLICAS = 3;
@@ -94,12 +94,10 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
     // The steps before the failure are still reported.
     await run?.behind.settle().catch(() => {});
     const early = run?.clock.firstStepMs == null || probation?.over === false;
-    const deviceLost = await device?.isLost?.();
-    const kind = !deviceLost && (early || error instanceof BadValues) ? 'input' : 'run';
-    outlet.emit({
-      type: 'failed',
-      failure: { kind, ...locate(error, request.source), ...(deviceLost && { deviceLost }) },
-    });
+    const failure: Failure = (await device?.isLost?.())
+      ? { kind: 'run', message: 'The GPU device was lost.', deviceLost: true }
+      : { kind: early || error instanceof BadValues ? 'input' : 'run', ...locate(error, request.source) };
+    outlet.emit({ type: 'failed', failure });
   } finally {
     device?.dispose();
     outlet.flush();
