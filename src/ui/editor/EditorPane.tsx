@@ -4,6 +4,7 @@ import { versionBefore } from '../../runs/versions.ts';
 import { Confirm } from '../Confirm.tsx';
 import { Lazily } from '../Lazily.tsx';
 import { checkDraft, useCheck } from '../state/check.ts';
+import { trustRun } from '../state/consent.ts';
 import {
   discardDraft,
   draftSource,
@@ -15,8 +16,6 @@ import {
   useDrafts,
 } from '../state/drafts.ts';
 import { useEdits } from '../state/edits.ts';
-import { dismiss } from '../state/notices.ts';
-import { annotateRun } from '../state/run-actions.ts';
 import { useRuns } from '../state/runs.ts';
 import { runName } from '../wording.ts';
 import { ConsentBanner } from './ConsentBanner.tsx';
@@ -108,10 +107,8 @@ export function EditorPane(): ReactNode {
         )}
         {!viewed && draft !== RECIPES.get(file) && <Discard file={file} />}
       </div>
-      {viewed?.untrusted && (
-        <ConsentBanner versions={sources.size} onTrust={() => void annotateRun(viewed, { untrusted: undefined })} />
-      )}
-      {!viewed && untrusted && <ConsentBanner onTrust={() => (dismiss('action'), trustDraft())} />}
+      {viewed?.untrusted && <ConsentBanner versions={sources.size} onTrust={() => trustRun(viewed)} />}
+      {!viewed && untrusted && <ConsentBanner onTrust={trustDraft} />}
       <Lazily what="the editor">
         <CodeEditor
           path={viewed ? '/run.ts' : `/drafts/${file}.ts`}

@@ -91,6 +91,7 @@ export function discardDraft(): void {
 }
 
 export function trustDraft(): void {
+  dismiss('action');
   const state = useDrafts.getState();
   saveDraft(state.file, { source: draftSource(state), overrides: draftOverrides(state) });
 }
