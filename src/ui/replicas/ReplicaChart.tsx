@@ -1,15 +1,20 @@
 import type { ReactNode } from 'react';
 import { Area, CartesianGrid, ComposedChart, Line, XAxis, YAxis } from 'recharts';
-import type { ReplicaSample } from '../../runs/format.ts';
-import { AXIS, MARGIN, SERIES, stepAxis } from '../charts/axes.ts';
+import type { ReplicaSample, RunRecord } from '../../runs/format.ts';
+import { AXIS, marginFor, SERIES, stepAxis } from '../charts/axes.ts';
+import { ChartFrame } from '../charts/ChartFrame.tsx';
+import { markEntries, marksOf } from '../charts/marks.ts';
 import { ticksOver } from '../charts/rows.ts';
-import { measure } from '../wording.ts';
+import { StepMarks } from '../charts/StepMarks.tsx';
+import { SOLID } from '../charts/Swatch.tsx';
+import { measure, runName } from '../wording.ts';
 
 const MOST_POINTS = 100;
 
 interface Props {
   title: string;
   figure: 'loss' | 'gradNorm' | 'agreement';
+  record: RunRecord;
   samples: ReplicaSample[];
   /** The replica whose line is drawn over the range of all. */
   chosen: number;
@@ -33,14 +38,23 @@ export function ReplicaChart(props: Props): ReactNode {
   const rows = rowsOf(props);
   const values = rows.flatMap(({ range }) => range ?? []);
   const ticks = ticksOver(Math.min(0, ...values), props.figure === 'agreement' ? 1 : Math.max(0, ...values));
+  const marks = marksOf(props.record);
+  const key = [
+    { label: `replica ${props.chosen}`, look: { colour: 'var(--training)', dashes: SOLID } },
+    { label: 'range of all replicas', look: { colour: 'var(--training-raw)', dashes: SOLID } },
+    ...markEntries(marks),
+  ];
   return (
-    <figure className="card" aria-label={props.title}>
-      <figcaption>
-        <h3>{props.title}</h3>
-      </figcaption>
-      <ComposedChart responsive className="plot" data={rows} margin={MARGIN} aria-label={`${props.title} by step`}>
+    <ChartFrame title={props.title} subject={`Replicas of ${runName(props.record)}`} savedEntries={key}>
+      <ComposedChart
+        responsive
+        className="plot"
+        data={rows}
+        margin={marginFor(marks)}
+        aria-label={`${props.title} by step`}
+      >
         <CartesianGrid vertical={false} stroke="var(--line)" syncWithTicks />
-        <XAxis {...stepAxis(rows.at(-1)?.step)} />
+        <XAxis {...stepAxis(rows.at(-1)?.step, marks)} />
         <YAxis
           {...AXIS}
           domain={[ticks[0], ticks.at(-1)!]}
@@ -58,7 +72,8 @@ export function ReplicaChart(props: Props): ReactNode {
           strokeWidth={1.5}
           dot={rows.length === 1}
         />
+        <StepMarks marks={marks} />
       </ComposedChart>
-    </figure>
+    </ChartFrame>
   );
 }

@@ -1,6 +1,5 @@
 import { useState, type ReactNode } from 'react';
 import type { History } from '../../runs/history.ts';
-import '../charts/charts.css';
 import { ReplicaChart } from './ReplicaChart.tsx';
 import './replicas.css';
 import { ShardTable } from './ShardTable.tsx';
@@ -17,7 +16,7 @@ const VIRTUAL = 'Replicas are virtual: they share this one physical device, so m
 export default function ReplicasTab({ history }: { history?: History }): ReactNode {
   const [picked, setPicked] = useState(0);
   const { replicaLayout: layout, replicaSamples: samples = [] } = history ?? {};
-  if (!layout) {
+  if (!history || !layout) {
     return (
       <p className="placeholder">Set Replicas to 2 or more and press Run, to see how each batch is shared. {VIRTUAL}</p>
     );
@@ -28,7 +27,7 @@ export default function ReplicasTab({ history }: { history?: History }): ReactNo
       <p className="about">{VIRTUAL}</p>
       <div className="replica-charts">
         {CHARTS.map((chart) => (
-          <ReplicaChart key={chart.figure} {...chart} samples={samples} chosen={chosen} />
+          <ReplicaChart key={chart.figure} {...chart} record={history.record} samples={samples} chosen={chosen} />
         ))}
       </div>
       <p className="about">
