@@ -1,8 +1,9 @@
-// `npm run bench`: times Lockstep's training step beside those of its peers.
+// `npm run bench`: times Lockstep's training step beside those of its peers, and what keeping runs costs.
 import { program } from 'commander';
 import { wholeNumber } from '../src/cli/flags.ts';
 import { BATCH_SIZE, nameOf, selectCases, type Case } from './cases.ts';
 import { buildPeers, describeMachine, measure } from './measure.ts';
+import { storageReport } from './storage.ts';
 import { figure, resultsTable, type Results } from './table.ts';
 
 interface Flags {
@@ -25,13 +26,23 @@ async function runRounds(cases: Case[], { rounds, steps }: Flags): Promise<Resul
   return results;
 }
 
+async function timeSteps(cases: Case[], flags: Flags): Promise<void> {
+  console.log(`\nBatch size: ${BATCH_SIZE}\n\n${resultsTable(await runRounds(cases, flags))}\n`);
+  console.log("A ratio is the row's time over Lockstep's on one replica, for its model and device.");
+}
+
+/** What is measured beside the step. Its name is its filter. */
+const REPORTS = new Map([['storage', storageReport]]);
+
 async function bench(filters: string[], flags: Flags): Promise<void> {
-  const cases = selectCases(filters);
+  const ofSteps = filters.filter((filter) => !REPORTS.has(filter));
+  const cases = ofSteps.length > 0 || filters.length === 0 ? selectCases(ofSteps) : [];
   await buildPeers();
-  const machine = await describeMachine();
-  const results = await runRounds(cases, flags);
-  console.log(`\n${machine}\nBatch size: ${BATCH_SIZE}\nRounds: ${flags.rounds}\n\n${resultsTable(results)}\n`);
-  console.log("Times are medians. A ratio is the row's time over Lockstep's on one replica, for its model and device.");
+  console.log(`${await describeMachine()}\nTimes are medians of ${flags.rounds} rounds.`);
+  if (cases.length > 0) await timeSteps(cases, flags);
+  for (const [name, report] of REPORTS) {
+    if (filters.length === 0 || filters.includes(name)) console.log(`\n${await report(flags.rounds)}`);
+  }
 }
 
 // Playwright removes its browser and the profile on an exit, but not on a death by signal.
@@ -39,7 +50,7 @@ process.on('SIGINT', () => process.exit(130));
 
 await program
   .name('npm run bench --')
-  .argument('[filters...]', 'time only the cases that have all the words of a filter, as in cnn:cpu or jax-js')
+  .argument('[filters...]', 'time only the cases that have all the words of a filter, as in cnn:cpu, jax-js or storage')
   .option('--rounds <n>', 'how often to time each case', wholeNumber(1), 3)
   .option('--steps <n>', "the steps to time, in place of each case's own number", wholeNumber(1))
   .action(bench)

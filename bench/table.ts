@@ -6,7 +6,7 @@ export type Results = Map<Case, (Timing | Error)[]>;
 
 const HEADINGS = ['model', 'device', 'library', 'ms a step', 'range', 'ratio', 'first step, ms', 'fallback ops'];
 
-function median(values: number[]): number {
+export function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   const middle = (sorted.length - 1) / 2;
   return (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
