@@ -19,11 +19,13 @@ export interface Options {
   /** Written to the folder that the command runs in. */
   files?: Record<string, string | Uint8Array>;
   env?: NodeJS.ProcessEnv;
+  /** A folder that outlives the command. Without one, it has a temporary folder. */
+  cwd?: string;
 }
 
 /** Starts `lockstep`, for a test that acts on it while it runs. */
-export function start(args: string[], { files = {}, env = {} }: Options = {}) {
-  const folder = mkdtempSync(join(tmpdir(), 'lockstep test '));
+export function start(args: string[], { files = {}, env = {}, cwd }: Options = {}) {
+  const folder = cwd ?? mkdtempSync(join(tmpdir(), 'lockstep test '));
   for (const [name, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), content);
@@ -42,7 +44,7 @@ export function start(args: string[], { files = {}, env = {} }: Options = {}) {
   process.once('exit', kill);
   const ended = once(child, 'close').then(([code]) => {
     process.off('exit', kill);
-    rmSync(folder, { recursive: true });
+    if (!cwd) rmSync(folder, { recursive: true });
     return { code: code as number | null, ...printed };
   });
   return { child, printed, ended };
@@ -56,6 +58,12 @@ export function parseLines(stdout: string): Line[] {
         .replace(/\n$/, '')
         .split('\n')
         .map((line) => JSON.parse(line));
+}
+
+/** Runs `lockstep` to its end in `cwd`. `words` are parted by spaces. */
+export async function lockstep(cwd: string, words: string, options: Options = {}) {
+  const result = await start(words.split(' '), { ...options, cwd }).ended;
+  return { ...result, ofType: (type: string) => parseLines(result.stdout).filter((line) => line.type === type) };
 }
 
 /** `lockstep train hooks.ts --json`, with `source` as the hook file. */

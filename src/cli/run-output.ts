@@ -47,8 +47,10 @@ export class RunOutput {
     const { record } = this.run.history;
     if (failed && !this.started) return;
     if (record.step === 0) return this.say(`${this.path} was not written, because the run has taken no step.`);
-    await this.write();
     const newest = this.run.checkpoints.at(-1);
+    // A run that `--steps` has ended short of its epochs is one that the studio can resume.
+    if (record.status === 'finished' && newest && newest.epoch <= record.settings!.epochs) record.status = 'stopped';
+    await this.write();
     this.say(`Wrote ${this.path}, with ${newest ? `the weights of step ${newest.step}` : 'no checkpoint'}.`);
   }
 

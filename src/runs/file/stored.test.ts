@@ -43,3 +43,14 @@ test('a run is whole when there is no storage', async () => {
   const { recorder } = await record(EVENTS, await richHistory());
   expect(undated(await gatherWhole(recorder, every))).toEqual(undated(await richRun()));
 });
+
+test('storage that breaks down leaves what memory has, and says so', async () => {
+  const { recorder } = await record(EVENTS, await richHistory());
+  vi.spyOn(IDBDatabase.prototype, 'transaction').mockImplementation(() => {
+    throw new Error('Gone.');
+  });
+  const onLoss = vi.fn();
+  const { checkpoints } = await gatherWhole(recorder, every, onLoss);
+  expect(checkpoints.map(({ step }) => step)).toEqual([3]);
+  expect(onLoss).toHaveBeenCalledOnce();
+});

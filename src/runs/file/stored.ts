@@ -59,8 +59,15 @@ const lastOfEachStep = <Each extends { step: number }>(all: Each[], merge = (eac
   return [...byStep.values()].sort((a, b) => a.step - b.step);
 };
 
-/** A run that this page holds: what its recorder has, over whatever the database has taken. */
-export async function gatherWhole(recorder: Recorder, choose: Chooser): Promise<WholeRun> {
+/**
+ * A run that this page holds: what its recorder has, over whatever the database has taken. `onLoss` hears if
+ * that cannot be read back.
+ */
+export async function gatherWhole(
+  recorder: Recorder,
+  choose: Chooser,
+  onLoss: (error: unknown) => void,
+): Promise<WholeRun> {
   await recorder.save();
   // Nothing is awaited from here until the transaction is asked for, so no later save comes between the two.
   const history = frozen(recorder.history);
@@ -70,7 +77,7 @@ export async function gatherWhole(recorder: Recorder, choose: Chooser): Promise<
   const last = Math.min(validUpTo, history.record.step);
   const stored = await read((transaction) => getUnlisted(transaction, history, last, choose)).catch(
     (error: unknown): Unlisted => {
-      if (history.savedCheckpoints.length > 0 && held.length === 0) throw error;
+      if (history.savedCheckpoints.length > 0) onLoss(error);
       return { logs: [], grids: [], checkpoints: [] };
     },
   );

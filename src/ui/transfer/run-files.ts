@@ -1,4 +1,5 @@
 // A run out of the page as a run file or an export, and a run file into it.
+import { storageProblem } from '../../runs/database.ts';
 import { EXPORT_FORMATS, exportRun, type ExportFormat } from '../../runs/exports/formats.ts';
 import { describeLeftOut, fittingCheckpoints } from '../../runs/file/limits.ts';
 import { readRunFile } from '../../runs/file/read.ts';
@@ -23,7 +24,9 @@ const MOST_EXPORT_MS = 120_000;
 
 function wholeRun(id: string, choose: Chooser): Promise<WholeRun> {
   const recorder = inMemory.get(id);
-  return recorder ? gatherWhole(recorder, choose) : loadWhole(id, choose);
+  const onLoss = (error: unknown): void =>
+    warn('action', `The download lacks the older checkpoints, grids and logs. ${storageProblem(error)}`);
+  return recorder ? gatherWhole(recorder, choose, onLoss) : loadWhole(id, choose);
 }
 
 export async function downloadRun(id: string): Promise<void> {
