@@ -24,6 +24,7 @@ export class Studio {
   figure = (name: string) => this.page.getByRole('figure', { name, exact: true });
   region = (name: string) => this.page.getByRole('region', { name, exact: true });
   runs = () => this.region('Runs').getByRole('listitem');
+  tab = (name: string) => this.page.getByRole('tab', { name, exact: true });
   console = () => this.page.getByRole('log', { name: 'Console' });
   code = () => this.page.locator('.view-lines');
   failure = () => this.page.locator('.failure');
@@ -36,12 +37,12 @@ export class Studio {
   }
 
   /** Pastes over all that is in the editor. */
-  async write(source: string) {
+  async write(source: string, file?: string) {
     await this.code().click();
     await this.page.evaluate((text) => navigator.clipboard.writeText(text), source);
     await this.page.keyboard.press('ControlOrMeta+A');
     await this.page.keyboard.press('ControlOrMeta+V');
-    await expect.poll(() => this.draft()).toBe(source);
+    await expect.poll(() => this.draft(file)).toBe(source);
   }
 
   draft = (file = 'fashion-cnn') =>
@@ -66,19 +67,39 @@ export class Studio {
   /** The smoothed value under a chart. */
   reading = async (chart: string) => parseFloat(await this.figure(chart).locator('.series.training b').innerText());
 
-  /** The loss of every step of a run, read from the database as docs/storage.md describes it. */
-  storedLosses(number: number): Promise<number[]> {
-    return this.page.evaluate(async (number) => {
-      const result = <Value>(request: IDBRequest<Value>) =>
-        new Promise<Value>((resolve) => (request.onsuccess = () => resolve(request.result)));
-      const database = await result(indexedDB.open('lockstep'));
-      const all = (store: string, keys?: IDBKeyRange) =>
-        result(database.transaction(store).objectStore(store).getAll(keys));
-      const run = (await all('runs')).find((record) => record.number === number);
-      const chunks = run ? await all('metrics', IDBKeyRange.bound([run.id], [run.id, []])) : [];
-      database.close();
-      return chunks.flatMap(({ columns }) => [...columns.loss]);
-    }, number);
+  /** A run's record, or its values in another store, read from the database as docs/storage.md describes it. */
+  stored(number: number, store = 'runs') {
+    return this.page.evaluate(
+      async ({ number, store }) => {
+        const result = <Value>(request: IDBRequest<Value>) =>
+          new Promise<Value>((resolve) => (request.onsuccess = () => resolve(request.result)));
+        const database = await result(indexedDB.open('lockstep'));
+        const all = (name: string, keys?: IDBKeyRange) =>
+          result(database.transaction(name).objectStore(name).getAll(keys));
+        const runs = (await all('runs')).filter((record) => record.number === number);
+        const values =
+          store === 'runs' || !runs[0] ? runs : await all(store, IDBKeyRange.bound([runs[0].id], [runs[0].id, []]));
+        database.close();
+        return store === 'metrics' ? values.flatMap(({ columns }) => [...columns.loss]) : values;
+      },
+      { number, store },
+    );
+  }
+
+  storedRecord = async (number: number) => (await this.stored(number))[0];
+  storedLosses = (number: number): Promise<number[]> => this.stored(number, 'metrics');
+  storedCheckpoints = async (number: number) => (await this.stored(number, 'checkpoints')).map(({ step }) => step);
+
+  async rename(run: string, name: string, note = '') {
+    await this.button(`Rename ${run}`).click();
+    await this.page.getByRole('dialog').getByLabel('Name').fill(name);
+    await this.page.getByRole('dialog').getByLabel('Note').fill(note);
+    await this.button('Save').click();
+  }
+
+  async delete(run: string) {
+    await this.button(`Delete ${run}`).click();
+    await this.page.getByRole('alertdialog').getByRole('button', { name: 'Delete' }).click();
   }
 }
 
