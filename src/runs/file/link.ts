@@ -8,7 +8,7 @@ import { OVERRIDES } from './schema.ts';
 export type SharedDraft = Pick<RunRecord, 'file' | 'source' | 'overrides'>;
 
 const VERSION = 1;
-/** Safari takes the shortest addresses, of 80,000 characters. */
+/** Enough for a long hook file. Browsers, mail and chat each cut off long addresses somewhere. */
 const MOST_CHARACTERS = 64_000;
 const MOST_UNPACKED_BYTES = 2 ** 20;
 
