@@ -6,18 +6,19 @@ const CLIENT = 'worker/client.ts';
 /** What each folder of `src` may import beside itself: whole folders, or single files. Types count too. */
 const MAY_IMPORT = {
   graph: [],
-  data: ['graph'],
+  ingest: ['graph/hash.ts'],
+  data: ['ingest', 'graph'],
   kernels: ['graph'],
   devices: ['kernels', 'graph'],
   distribute: ['kernels', 'graph'],
-  loop: ['distribute', 'devices/device.ts', 'kernels', 'data', 'graph'],
-  api: ['loop', 'distribute', 'data', 'graph'],
+  loop: ['distribute', 'devices/device.ts', 'kernels', 'data', 'ingest', 'graph'],
+  api: ['loop', 'distribute', 'data', 'ingest', 'graph'],
   recipes: ['api'],
-  worker: ['api', 'loop', 'distribute', 'devices', 'kernels', 'data', 'graph'],
-  runs: [PROTOCOL],
+  worker: ['api', 'loop', 'distribute', 'devices', 'kernels', 'data', 'ingest', 'graph'],
+  runs: [PROTOCOL, 'ingest'],
   // It takes the recipes as text, through `import.meta.glob`, which is no import.
-  ui: [PROTOCOL, CLIENT, 'runs'],
-  cli: [PROTOCOL, CLIENT, 'runs'],
+  ui: [PROTOCOL, CLIENT, 'runs', 'ingest'],
+  cli: [PROTOCOL, CLIENT, 'runs', 'ingest'],
 };
 
 const TESTS = String.raw`\.(test|testing)\.tsx?$`;

@@ -2,6 +2,7 @@
 import type { Dataset } from '../data/dataset.ts';
 import { fashionMnist } from '../data/fashion-mnist.ts';
 import { fromTensors } from '../data/from-tensors.ts';
+import { penguins } from '../data/penguins.ts';
 import { accumulateGradients } from '../loop/callbacks/accumulate.ts';
 import { averageWeights } from '../loop/callbacks/average.ts';
 import { findLr } from '../loop/callbacks/find-lr.ts';
@@ -20,6 +21,7 @@ import { adam, adamW, chain, nadam, rmsprop, sgd } from '../loop/optimizers/kera
 import { cosine, oneCycle, step, warmUp } from '../loop/optimizers/schedules.ts';
 import { addMomentum, descend, scaleByAdam, scaleByNadam, scaleByRms } from '../loop/optimizers/transforms.ts';
 
+export type { AttachedData } from '../data/attached.ts';
 export type { Dataset, Split } from '../data/dataset.ts';
 export { OutOfRangeError, type DistributedDataset, type DistributedIterator } from '../distribute/iterator.ts';
 export type { PerReplica } from '../distribute/per-replica.ts';
@@ -43,7 +45,7 @@ export function defineHooks<D = Dataset, M extends Model = Model>(hooks: Hooks<D
   return hooks;
 }
 
-export const datasets = { fashionMnist, fromTensors };
+export const datasets = { fashionMnist, penguins, fromTensors };
 
 /** Each takes `(labels, logits)` and gives one loss for each example. */
 export const losses = {

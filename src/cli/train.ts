@@ -49,8 +49,7 @@ async function train(path: string | undefined, options: TrainFlags): Promise<voi
     stopAtStep: steps,
     checkpoints: true,
     predictions: recording,
-    // They are part of the graph, which a resume compares with the one that was saved.
-    replicas: recording || resume !== undefined,
+    replicas: recording,
   };
   let ending: Ending | undefined;
   try {

@@ -1,16 +1,8 @@
 // Arrays with one row for each example, and the batches that are gathered from them.
 import * as tf from '@tensorflow/tfjs';
 import { sizeOf } from '../graph/node.ts';
+import type { Column } from '../ingest/prepared.ts';
 import { Split } from './dataset.ts';
-
-export interface Column {
-  values: Float32Array | Int32Array | Uint8Array;
-  /** The shape of one row. */
-  shape: number[];
-  dtype: 'float32' | 'int32' | 'bool';
-  /** The float that each byte of `values` stands for. */
-  decode?: Float32Array;
-}
 
 function gather({ values, shape, dtype, decode }: Column, indices: ArrayLike<number>): tf.Tensor {
   const width = sizeOf(shape);

@@ -1,6 +1,8 @@
+import { BRIGHTNESS } from '../ingest/prepared.ts';
 import { splitOf } from './columns.ts';
 import type { Dataset, Split } from './dataset.ts';
 import { readIdx } from './idx.ts';
+import { download } from './site.ts';
 
 const CLASSES = [
   'T-shirt/top',
@@ -17,22 +19,14 @@ const CLASSES = [
 
 const INPUT_SHAPE = [28, 28, 1];
 
-const BRIGHTNESS = Float32Array.from({ length: 256 }, (_, byte) => byte / 255);
-
-/** The address of the studio, under which its data lies. The worker sets it. */
-export const site = { url: '' };
-
-async function download(name: string): ReturnType<typeof readIdx> {
-  const response = await fetch(new URL(`data/fashion-mnist/${name}`, site.url)).catch(() => undefined);
-  if (!response?.ok)
-    throw new Error(`${name} could not be loaded from the studio: ${response?.status ?? 'no answer'}.`);
-  return readIdx(name, new Uint8Array(await response.arrayBuffer()));
+async function load(name: string): ReturnType<typeof readIdx> {
+  return readIdx(name, await (await download('fashion-mnist', name)).read());
 }
 
 async function loadSplit(prefix: string): Promise<Split> {
   const [images, labels] = await Promise.all([
-    download(`${prefix}-images-idx3-ubyte.gz`),
-    download(`${prefix}-labels-idx1-ubyte.gz`),
+    load(`${prefix}-images-idx3-ubyte.gz`),
+    load(`${prefix}-labels-idx1-ubyte.gz`),
   ]);
   return splitOf(images.shape[0], [
     { values: images.values, shape: INPUT_SHAPE, dtype: 'float32', decode: BRIGHTNESS },

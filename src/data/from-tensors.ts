@@ -1,6 +1,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { describeShape, describeValue } from '../graph/nest.ts';
-import { splitOf, type Column } from './columns.ts';
+import type { Column } from '../ingest/prepared.ts';
+import { splitOf } from './columns.ts';
 import type { Dataset } from './dataset.ts';
 
 export interface TensorData {

@@ -1,8 +1,9 @@
 // All that a run tells the outside: plain data, which the screen, the store and the command line each read.
-import type { DataIdentity } from '../data/sha256.ts';
+import type { Fitted } from '../ingest/prepared.ts';
+import type { DataIdentity } from '../ingest/sha256.ts';
 import type { Settings } from './settings.ts';
 
-export type { DataIdentity };
+export type { DataIdentity, Fitted };
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
 
@@ -62,6 +63,12 @@ export interface CarryOver {
   optimizerReset: boolean;
 }
 
+/** A table with a row for each example of a new file. */
+export interface Predicted {
+  columns: { name: string; values: (string | number)[] }[];
+  warnings: string[];
+}
+
 export interface ExportedFile {
   name: string;
   bytes: Uint8Array<ArrayBuffer>;
@@ -88,6 +95,8 @@ export interface Prediction {
   image?: Picture;
   /** The example as a text, where a hook gives it so. */
   text?: string;
+  /** The example as a row of a table. */
+  fields?: [name: string, value: string][];
   /** What the model made of it, where that is a picture. */
   predictedImage?: Picture;
   /** Either may be empty. */
@@ -201,7 +210,15 @@ export type RunEvent =
   /** Comes before the `started` of edited hooks or settings. `step` is the last step that the earlier ones took. */
   | { type: 'edited'; step: number; source: string; overrides: Partial<Settings>; carried: CarryOver }
   /** `step` is 0, or the step of the checkpoint that the run resumes from. */
-  | { type: 'started'; step: number; settings: Settings; device: DeviceInfo; parameters: number; data?: DataIdentity }
+  | {
+      type: 'started';
+      step: number;
+      settings: Settings;
+      device: DeviceInfo;
+      parameters: number;
+      data?: DataIdentity;
+      fitted?: Fitted;
+    }
   /** Comes at the start of each epoch. `totalSteps` is `null` while the length of an epoch is unknown. */
   | { type: 'epoch'; epoch: number; totalSteps: number | null }
   /** `accuracy` is `null` where the model is no classifier. */
@@ -222,6 +239,8 @@ export type RunEvent =
   /** It takes the place of `done` in a replica check. */
   | { type: 'checked'; report: CheckReport }
   /** It does so in an export of the model. */
-  | { type: 'exported'; files: ExportedFile[] };
+  | { type: 'exported'; files: ExportedFile[] }
+  /** And so does this, for a new file. */
+  | ({ type: 'predicted' } & Predicted);
 
-export type Ending = Extract<RunEvent, { type: 'done' | 'failed' | 'checked' | 'exported' }>;
+export type Ending = Extract<RunEvent, { type: 'done' | 'failed' | 'checked' | 'exported' | 'predicted' }>;

@@ -1,5 +1,6 @@
 // The hooks that a user writes. These types are what the editor shows.
 import type * as tf from '@tensorflow/tfjs';
+import type { AttachedData } from '../data/attached.ts';
 import type { Dataset } from '../data/dataset.ts';
 import type { Batches } from '../distribute/batch.ts';
 import type { Replica } from '../distribute/replica.ts';
@@ -179,8 +180,8 @@ export interface Hooks<D = Dataset, M extends Model = Model> extends Callback<M>
   /** The settings form and the command line override these. */
   settings?: Partial<Settings>;
 
-  /** Gives one of `datasets`, a `tf.data.Dataset` of batches, or anything that `makeBatches` understands. */
-  createDataset(context: Sizes & { data: unknown }): D | Promise<D>;
+  /** `data` is what the user has attached. Gives that, one of `datasets`, a `tf.data.Dataset` of batches, or anything that `makeBatches` understands. */
+  createDataset(context: Sizes & { data: AttachedData | undefined }): D | Promise<D>;
 
   /** Gives one epoch's global batches. By default it shuffles by seed and epoch, then batches. */
   makeBatches?(context: Sizes & { dataset: D; epoch: number; seed: number }): Batches | Promise<Batches>;

@@ -1,12 +1,9 @@
 // Builds the model that the user has attached, and hands it to `createModel`.
 import * as tf from '@tensorflow/tfjs';
-import type { Control } from './control.ts';
 import type { AnyHooks } from './hooks.ts';
 import { layersOf } from './model.ts';
 import { BadModel, bytesOf, parseModelJson, type AttachedFile, type ModelJson } from './saved-model-json.ts';
 import { checkMeaning, olderTopology, olderWeights } from './saved-model-keras.ts';
-import type { Settings } from './settings.ts';
-import { setUp, type Setup } from './setup.ts';
 
 /** No hook file makes this many layers of one class, so a name with a higher number is safe as it is. */
 const MOST_RESERVED = 10_000;
@@ -72,15 +69,9 @@ export async function loadSavedModel([file, ...shards]: AttachedFile[]): Promise
   }
 }
 
-/** Sets a run up with the model attached. If `createModel` does not take it, it is no part of the run. */
-export function setUpWithModel(
-  hooks: AnyHooks,
-  settings: Settings,
-  control: Control,
-  files: AttachedFile[],
-  warn: (text: string) => void,
-): Promise<Setup> {
-  const watched: AnyHooks = {
+/** The same hooks, but a model that `createModel` does not take is no part of the run. */
+export function watchingModel(hooks: AnyHooks, files: AttachedFile[], warn: (text: string) => void): AnyHooks {
+  return {
     ...hooks,
     async createModel({ savedModel, ...context }) {
       let taken = false;
@@ -101,5 +92,4 @@ export function setUpWithModel(
       return made;
     },
   };
-  return setUp(watched, settings, control, { loadModel: () => loadSavedModel(files) });
 }

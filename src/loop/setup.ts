@@ -1,5 +1,6 @@
 // Runs the hooks that create a run's parts.
 import * as tf from '@tensorflow/tfjs';
+import type { AttachedData } from '../data/attached.ts';
 import { Strategy } from '../distribute/strategy.ts';
 import { randomStream } from '../graph/hash.ts';
 import { describeValue } from '../graph/nest.ts';
@@ -19,6 +20,7 @@ export interface Setup {
   strategy: Strategy;
   /** The same groups on another number of replicas. */
   strategyFor(replicas: number): Promise<Strategy>;
+  attachments: Attachments;
   dataset: unknown;
   /** The names of the classes, where the data set says. */
   classes?: string[];
@@ -52,10 +54,15 @@ export const batchSizes = ({ batchSize, replicas }: Settings) => ({
   perReplicaBatchSize: Math.ceil(batchSize / replicas),
 });
 
-export function createDataset(hooks: AnyHooks, settings: Settings, control: Control): Promise<unknown> {
+export function createDataset(
+  hooks: AnyHooks,
+  settings: Settings,
+  control: Control,
+  { data }: Attachments,
+): Promise<unknown> {
   seedRandom(settings.seed, 'dataset');
   return control.call({ hook: 'createDataset' }, async () => {
-    const made = await hooks.createDataset({ ...batchSizes(settings), data: undefined });
+    const made = await hooks.createDataset({ ...batchSizes(settings), data });
     if (made == null) throw new Error('This hook returns nothing. It may lack a return.');
     return made;
   });
@@ -63,6 +70,7 @@ export function createDataset(hooks: AnyHooks, settings: Settings, control: Cont
 
 /** What the user has attached to the run. */
 export interface Attachments {
+  data?: AttachedData;
   loadModel?(): Promise<tf.LayersModel>;
 }
 
@@ -75,7 +83,7 @@ export async function setUp(
   const present = Object.entries(given).filter(([, hook]) => hook != null);
   const hooks: Setup['hooks'] = { ...given, ...DEFAULT_HOOKS, ...Object.fromEntries(present) };
 
-  const dataset = await createDataset(hooks, settings, control);
+  const dataset = await createDataset(hooks, settings, control, attachments);
   seedRandom(settings.seed, 'model');
   const model = await control.call({ hook: 'createModel' }, async () => {
     const made = await hooks.createModel({ dataset, savedModel: await attachments.loadModel?.() });
@@ -109,6 +117,7 @@ export async function setUp(
     settings,
     strategy,
     strategyFor,
+    attachments,
     dataset,
     classes: Array.isArray(classes) ? classes : undefined,
     model,

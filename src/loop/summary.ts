@@ -1,5 +1,5 @@
 import * as tf from '@tensorflow/tfjs';
-import { sha256 } from '../data/sha256.ts';
+import { sha256 } from '../ingest/sha256.ts';
 import type { Summary } from './events.ts';
 import type { Run } from './run.ts';
 import { modelVariables } from './slots.ts';

@@ -100,7 +100,7 @@ function route(
 export default defineHooks({
   settings: { batchSize: 64, lr: 2e-3, epochs: 3, replicas: 4 },
 
-  createDataset: () => datasets.fashionMnist(),
+  createDataset: ({ data }) => data ?? datasets.fashionMnist(),
 
   createModel({ dataset: { inputShape, classes } }) {
     const stack = (

@@ -9,7 +9,7 @@ const activation = 'relu';
 export default defineHooks({
   settings: { batchSize: 64, lr: 1e-3, epochs: 5, replicas: 2 },
 
-  createDataset: () => datasets.fashionMnist(),
+  createDataset: ({ data }) => data ?? datasets.fashionMnist(),
 
   createModel: ({ dataset: { inputShape, classes } }) =>
     tf.sequential({

@@ -44,7 +44,7 @@ function block(x: Maps, filters: number, strides: number) {
 export default defineHooks({
   settings: { batchSize: 64, lr: 5e-3, epochs: 7, replicas: 2 },
 
-  createDataset: () => datasets.fashionMnist(),
+  createDataset: ({ data }) => data ?? datasets.fashionMnist(),
 
   createModel({ dataset: { inputShape, classes } }) {
     const inputs = tf.input({ shape: inputShape });

@@ -1,6 +1,7 @@
 // A causal transformer learns to add, one character at a
 // time. It reads "047+385=" and writes "2340": the sum,
-// last digit first, as one works it out on paper.
+// last digit first, as one works it out on paper. Drop a
+// text file on the page, and it learns to continue that.
 import * as tf from '@tensorflow/tfjs';
 import {
   datasets,
@@ -10,31 +11,35 @@ import {
   schedules,
 } from 'lockstep-studio';
 
-const ALPHABET = '0123456789+=';
-const [PROMPT, ANSWER] = [8, 4];
-const TIME = PROMPT + ANSWER - 1;
 const [WIDTH, HEADS, BLOCKS] = [64, 4, 2];
 
 const backwards = (text: string) => [...text].reverse().join('');
-const spell = (ids: number[]) =>
-  ids.map((id) => ALPHABET[id]).join('');
 
-// Each character is the label of the one before it.
-function examples(problems: number[]): tf.Tensor[] {
+// No problem comes twice, so those that are held out are
+// ones that the model has never seen.
+function sums() {
+  const classes = [...'0123456789+='];
   const pad = (value: number, digits: number) =>
     String(value).padStart(digits, '0');
-  const rows = problems.map((problem) => {
-    const [a, b] = [Math.floor(problem / 1000), problem % 1000];
-    const sum = backwards(pad(a + b, ANSWER));
-    return [...`${pad(a, 3)}+${pad(b, 3)}=${sum}`].map(
-      (character) => ALPHABET.indexOf(character),
-    );
+  function examples(problems: number[]) {
+    const rows = problems.map((problem) => {
+      const [a, b] = [Math.floor(problem / 1000), problem % 1000];
+      const sum = backwards(pad(a + b, 4));
+      return [...`${pad(a, 3)}+${pad(b, 3)}=${sum}`].map(
+        (character) => classes.indexOf(character),
+      );
+    });
+    // The prompt is random, so only the answer is scored.
+    const text = tf.tensor2d(rows, undefined, 'int32');
+    return [text.slice([0, 0], [-1, 11]), text.slice([0, 8])];
+  }
+  const problems = [...Array(1000 * 1000).keys()];
+  tf.util.shuffle(problems);
+  return datasets.fromTensors({
+    train: examples(problems.slice(0, 64_000)),
+    validation: examples(problems.slice(-2000)),
+    classes,
   });
-  const text = tf.tensor2d(rows, undefined, 'int32');
-  return [
-    text.slice([0, 0], [-1, TIME]),
-    text.slice([0, PROMPT]),
-  ];
 }
 
 type Layer = (x: tf.Tensor) => tf.Tensor;
@@ -53,11 +58,12 @@ function attention(): Layer {
   const [project, merge] = [dense(3 * WIDTH), dense(WIDTH)];
   const size = WIDTH / HEADS;
   return (x) => {
+    const [batch, time] = x.shape as number[];
     const [queries, keys, values] = tf
       .split(project(x), 3, 2)
       .map((part) =>
         part
-          .reshape([x.shape[0], TIME, HEADS, size])
+          .reshape([batch, time, HEADS, size])
           .transpose([0, 2, 1, 3]),
       );
     // [batch, heads, time, time]
@@ -65,8 +71,8 @@ function attention(): Layer {
       .matMul(queries, keys, false, true)
       .div(Math.sqrt(size));
     // No character sees those that come after it.
-    const time = tf.range(0, TIME);
-    const past = time.expandDims(1).greaterEqual(time);
+    const places = tf.range(0, time);
+    const past = places.expandDims(1).greaterEqual(places);
     const mixed = tf
       .where(past, scores, -Infinity)
       .softmax()
@@ -93,35 +99,29 @@ export default defineHooks({
     validateEvery: 100,
   },
 
-  // No problem comes twice, so those that are held out
-  // are ones that the model has never seen.
-  createDataset() {
-    const problems = [...Array(1000 * 1000).keys()];
-    tf.util.shuffle(problems);
-    return datasets.fromTensors({
-      train: examples(problems.slice(0, 64_000)),
-      validation: examples(problems.slice(-2000)),
-    });
-  },
+  // The labels are the characters that follow the last
+  // few inputs: four for a sum, and all for a text.
+  createDataset: ({ data }) => data ?? sums(),
 
-  createModel() {
+  createModel({ dataset: { inputShape, classes, train } }) {
+    const [time] = inputShape;
+    const scored = train.take([0])[1].size;
     const [characters, places] = [
-      embed(ALPHABET.length),
-      embed(TIME),
+      embed(classes.length),
+      embed(time),
     ];
     const blocks = Array.from({ length: BLOCKS }, block);
-    const [last, head] = [norm(), dense(ALPHABET.length)];
+    const [last, head] = [norm(), dense(classes.length)];
     const model = (ids: tf.Tensor) => {
-      const time = tf.range(0, TIME, 1, 'int32').expandDims();
+      const order = tf.range(0, time, 1, 'int32').expandDims();
       const x = blocks.reduce(
         (x, each) => each(x),
-        characters(ids).add(places(time)),
+        characters(ids).add(places(order)),
       );
-      // The prompt is random, so only the answer is scored.
-      return head(last(x.slice([0, PROMPT - 1])));
+      return head(last(x.slice([0, time - scored])));
     };
     // A layer makes its weights when it is first called.
-    model(tf.zeros([1, TIME], 'int32'));
+    model(tf.zeros([1, time], 'int32'));
     return model;
   },
 
@@ -135,7 +135,7 @@ export default defineHooks({
       epochs * Math.ceil(dataset.train.size / batchSize);
     return optimizers.adamW({
       lr: schedules.warmUp({
-        steps: 100,
+        steps: Math.ceil(steps / 10),
         then: schedules.cosine({ lr, steps }),
       }),
       beta2: 0.99,
@@ -143,34 +143,47 @@ export default defineHooks({
   },
 
   // A sum is right only if all of its digits are.
-  metrics: ({ output, batch }) => ({
-    accuracy: output.argMax(-1).equal(batch[1]).all(1),
-  }),
+  metrics({ output, batch: [ids, labels] }) {
+    const right = output.argMax(-1).equal(labels);
+    return {
+      accuracy: labels.size < ids.size ? right.all(1) : right,
+    };
+  },
 
-  // The model writes each answer from the prompt alone.
-  async showPredictions({ batch, predict }) {
-    const [inputs, truths] = batch.map(
+  // The model writes each sample from its prompt alone.
+  async showPredictions({ batch, dataset, predict }) {
+    const [inputs, labels] = batch.map(
       (each) => each.arraySync() as number[][],
     );
-    const rows = inputs.map((ids) => ids.slice(0, PROMPT));
-    for (let digit = 0; digit < ANSWER; digit++) {
-      const padded = rows.map((ids) =>
-        [...ids, 0, 0, 0].slice(0, TIME),
-      );
+    const [time, scored] = [inputs[0].length, labels[0].length];
+    const length = Math.min(scored, 16);
+    const start = time + 1 - length;
+    const rows = inputs.map((ids) => [
+      ...ids.slice(0, start),
+      ...Array(length).fill(0),
+    ]);
+    for (let at = start; at <= time; at++) {
+      const soFar = rows.map((ids) => ids.slice(0, time));
       const logits = await predict(
-        tf.tensor2d(padded, undefined, 'int32'),
+        tf.tensor2d(soFar, undefined, 'int32'),
       );
       const next = logits.argMax(-1).arraySync() as number[][];
-      rows.forEach((ids, row) => ids.push(next[row][digit]));
+      rows.forEach(
+        (ids, row) => (ids[at] = next[row].at(at - time - 1)!),
+      );
     }
+    const spell = (ids: number[]) =>
+      ids.map((id) => dataset.classes[id]).join('');
     return rows.map((ids, row) => {
-      const predicted = backwards(spell(ids.slice(PROMPT)));
-      const truth = backwards(spell(truths[row]));
-      const input = spell(ids.slice(0, PROMPT));
+      const input = spell(ids.slice(0, start).slice(-16));
+      const [predicted, truth] = [ids, labels[row]].map((each) =>
+        spell(each.slice(-length)),
+      );
+      if (scored === time) return { input, predicted, truth };
       return {
         input,
-        predicted,
-        truth,
+        predicted: backwards(predicted),
+        truth: backwards(truth),
         correct: predicted === truth,
       };
     });

@@ -17,7 +17,7 @@ const { dense, flatten, reshape } = tf.layers;
 export default defineHooks({
   settings: { batchSize: 128, lr: 1e-3, epochs: 10, replicas: 2 },
 
-  createDataset: () => datasets.fashionMnist(),
+  createDataset: ({ data }) => data ?? datasets.fashionMnist(),
 
   createModel({ dataset: { inputShape } }) {
     const activation = 'relu';

@@ -136,6 +136,7 @@ export function applyEvent(history: History, event: RunEvent): Log | undefined {
       return history.logged.take(event, history.metrics);
     case 'checked':
     case 'exported':
+    case 'predicted':
       break;
     default:
       event satisfies never;

@@ -1,6 +1,6 @@
 // The entry of the training worker.
 import * as tf from '@tensorflow/tfjs';
-import { site } from '../data/fashion-mnist.ts';
+import { site } from '../data/site.ts';
 import { Control } from '../loop/control.ts';
 import type { Outlet } from '../loop/run.ts';
 import { locate } from './hook-file.ts';

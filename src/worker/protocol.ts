@@ -3,7 +3,7 @@ import type { CarryOver, Checkpoint, CheckReport, Ending, RunEvent } from '../lo
 import type { AttachedFile } from '../loop/saved-model-json.ts';
 import type { Settings } from '../loop/settings.ts';
 
-export { sha256 } from '../data/sha256.ts';
+export { sha256 } from '../ingest/sha256.ts';
 export { MOST_REPLICAS } from '../distribute/shards.ts';
 export type * from '../loop/events.ts';
 export { BEFORE_END_PREFIX } from '../loop/events.ts';
@@ -18,6 +18,8 @@ export interface RunRequest {
   overrides: Partial<Settings>;
   /** A saved model for `createModel`, as `readSavedModel` gives it. */
   model?: AttachedFile[];
+  /** The `data` of `createDataset`, as `packData` gives it. */
+  data?: AttachedFile[];
   /** The step to stop at, whatever `epochs` says. */
   stopAtStep?: number;
   resumeFrom?: Checkpoint;
@@ -28,6 +30,8 @@ export interface RunRequest {
   edited?: boolean;
   /** Trains nothing, but gives the model with the weights of `resumeFrom`, as the files of a TensorFlow.js model. */
   exportModel?: boolean;
+  /** Trains nothing, but reads these files as the run's data was read, and predicts with the weights of `resumeFrom`. */
+  predictFor?: AttachedFile[];
   /** Take one step, then pause. */
   singleStep?: boolean;
   /** Trains nothing, but compares the hooks on 1 replica and on as many as the settings say, or on 3 if that is 1. */
@@ -47,7 +51,7 @@ export type ToWorker =
 export type FromWorker = RunEvent[];
 
 export const isEnding = (event: RunEvent): event is Ending =>
-  ['done', 'failed', 'checked', 'exported'].includes(event.type);
+  ['done', 'failed', 'checked', 'exported', 'predicted'].includes(event.type);
 
 /** A check that has found nothing, in the words that the page and the command line share. */
 export function describeAgreement({ replicas, batches, largestDifference }: CheckReport): string {

@@ -1,4 +1,5 @@
 // One run, from the text of its hook file to its last event.
+import { fittedOf } from '../data/attached.ts';
 import { identifyData } from '../data/identity.ts';
 import type { Device } from '../devices/device.ts';
 import { openDevice } from '../devices/open.ts';
@@ -9,11 +10,12 @@ import type { Control } from '../loop/control.ts';
 import { exportModel } from '../loop/export-model.ts';
 import type { AnyHooks } from '../loop/hooks.ts';
 import { train } from '../loop/loop.ts';
+import { predictFiles } from '../loop/predict-files.ts';
 import { Run, type Outlet } from '../loop/run.ts';
-import { setUpWithModel } from '../loop/saved-model.ts';
 import { DEFAULT_SETTINGS, type Settings } from '../loop/settings.ts';
-import { resetEngine, seedRandom, setUp, type Setup } from '../loop/setup.ts';
+import { resetEngine, seedRandom, type Setup } from '../loop/setup.ts';
 import { countParameters, summarise } from '../loop/summary.ts';
+import { setUpWith } from './attachments.ts';
 import { loadHookFile, locate } from './hook-file.ts';
 import { Probation } from './probation.ts';
 import type { CarryOver, Failure, RunRequest } from './protocol.ts';
@@ -51,10 +53,9 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
     if (request.singleStep) control.command('step');
     const [hooks, settings] = await load(request, control);
     const warn = (text: string): void => outlet.emit({ type: 'console', level: 'warning', text });
-    const setUpWith = (chosen: Settings): Promise<Setup> =>
-      request.model ? setUpWithModel(hooks, chosen, control, request.model, warn) : setUp(hooks, chosen, control);
+    const setUp = (chosen: Settings): Promise<Setup> => setUpWith(request, hooks, chosen, control, warn);
     if (request.exportModel) {
-      const { model } = await setUpWith(settings);
+      const { model } = await setUp(settings);
       return outlet.emit({ type: 'exported', files: await exportModel(model, request.resumeFrom!) });
     }
     // What a check finds does not depend on the device, and `cpu` compiles its many graphs the fastest.
@@ -62,7 +63,7 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
     device = opened.device;
     if (request.check) {
       const replicas = settings.replicas > 1 ? settings.replicas : CHECKED_REPLICAS;
-      const setup = await setUpWith({ ...settings, replicas });
+      const setup = await setUp({ ...settings, replicas });
       const { finding, ...verdict } = await checkReplicas(setup, device, control);
       return outlet.emit({
         type: 'checked',
@@ -71,8 +72,16 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
     }
     const info = { name: device.name, detail: device.detail, reason: opened.reason };
 
-    const setup = await setUpWith(settings);
+    const setup = await setUp(settings);
     const started = (run = new Run(setup, device, control, probation ?? outlet));
+    if (request.predictFor) {
+      const files = request.predictFor.map(({ name, bytes }) => ({
+        path: name,
+        size: bytes.length,
+        read: async () => bytes,
+      }));
+      return outlet.emit({ type: 'predicted', ...(await predictFiles(run, request.resumeFrom!, files)) });
+    }
     run.data = await identifyData(setup.dataset);
     const { source, overrides, resumeFrom } = request;
     const onEditProved =
@@ -86,6 +95,7 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
         device: info,
         parameters: countParameters(),
         data: started.data,
+        fitted: fittedOf(setup.dataset),
       }),
     );
     const finished = request.stopAtStep === undefined ? run.epoch > settings.epochs : run.step >= request.stopAtStep;

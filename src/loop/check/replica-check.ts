@@ -40,7 +40,7 @@ export async function checkReplicas(many: Setup, device: Device, control: Contro
     ...many,
     settings,
     strategy: await many.strategyFor(1),
-    dataset: await createDataset(many.hooks, settings, control),
+    dataset: await createDataset(many.hooks, settings, control, many.attachments),
   };
   const verdict: Verdict = { batches: [], largestDifference: 0 };
 

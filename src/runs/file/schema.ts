@@ -162,6 +162,7 @@ const prediction = fieldsOf<StoredGrid['items'][number]>()({
   confidence: number.optional(),
   correct: flag.optional(),
   picture: text.optional(),
+  fields: z.array(z.tuple([z.string(), z.string()])).optional(),
   predictedPicture: text.optional(),
 });
 const grid = fieldsOf<StoredGrid>()({ step, split: z.enum(['validation', 'train']), items: z.array(prediction) });

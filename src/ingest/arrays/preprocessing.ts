@@ -1,0 +1,3 @@
+export interface ArrayPreprocessing {
+  kind: 'arrays';
+}

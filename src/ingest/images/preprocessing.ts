@@ -1,0 +1,3 @@
+export interface ImagePreprocessing {
+  kind: 'images';
+}

@@ -1,0 +1,3 @@
+export interface TablePreprocessing {
+  kind: 'table';
+}

@@ -1,0 +1,3 @@
+export interface TextPreprocessing {
+  kind: 'text';
+}
