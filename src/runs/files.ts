@@ -1,7 +1,7 @@
 // The files that users attach. Each is kept once, under its SHA-256, for as long as a run or a draft refers to it.
-import { sha256 as hashOf, type AttachedFile } from '../worker/protocol.ts';
+import { sha256 as hashOf, type AttachedFile, type RunRequest } from '../worker/protocol.ts';
 import { keysUnder, read, write, type Reading, type Writing } from './database.ts';
-import type { Attachments, FileReference } from './format.ts';
+import type { AttachmentKind, Attachments, FileReference } from './format.ts';
 
 /** Browsers limit the size of one value, and copy it whole. */
 const CHUNK_BYTES = 2 ** 22;
@@ -11,6 +11,13 @@ export type Contents = ReadonlyMap<string, AttachedFile['bytes']>;
 
 export const referencesIn = (attachments: Attachments = {}): FileReference[] =>
   Object.values(attachments).flatMap((files) => files ?? []);
+
+/** The attachments as the worker takes them. The bytes are shared, not copied. */
+export function attachedFiles(attachments: Attachments = {}, contents?: Contents): Pick<RunRequest, AttachmentKind> {
+  const filesOf = (kind: AttachmentKind): AttachedFile[] | undefined =>
+    attachments[kind]?.map(({ name, sha256 }) => ({ name, bytes: contents!.get(sha256)! }));
+  return { model: filesOf('model'), data: filesOf('data') };
+}
 
 export async function hashFiles(files: AttachedFile[]): Promise<{ references: FileReference[]; contents: Contents }> {
   const references: FileReference[] = [];

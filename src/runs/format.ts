@@ -6,6 +6,7 @@ import type {
   DataIdentity,
   DeviceInfo,
   Failure,
+  Fitted,
   Json,
   Picture,
   Prediction,
@@ -38,8 +39,10 @@ export interface FileReference {
   sha256: string;
 }
 
-/** The files of each thing that can be attached. A model's are its model.json, then its shards in order. */
-export type Attachments = Partial<Record<'model', FileReference[]>>;
+/** What can be attached. A model's files are its model.json, then its shards in order. Data's are those of `packData`. */
+export const ATTACHMENT_KINDS = ['model', 'data'] as const;
+export type AttachmentKind = (typeof ATTACHMENT_KINDS)[number];
+export type Attachments = Partial<Record<AttachmentKind, FileReference[]>>;
 
 /** A change of a run's hooks or settings. What came after it is the next edit's `before`, or else the record's own. */
 export interface RunEdit {
@@ -85,6 +88,8 @@ export interface RunRecord {
   parameters?: number;
   /** What it trains on, as of its latest start. */
   data?: DataIdentity;
+  /** How files became its examples, if they did. */
+  fitted?: Fitted;
   /** The newest validation. */
   validation?: Validation;
   summary?: Summary;

@@ -91,6 +91,8 @@ export function applyEvent(history: History, event: RunEvent): Log | undefined {
       record.parameters = event.parameters;
       if (event.data) record.data = event.data;
       else delete record.data;
+      if (event.fitted) record.fitted = event.fitted;
+      else delete record.fitted;
       record.status = 'training';
       delete record.summary;
       delete record.failure;

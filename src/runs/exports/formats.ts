@@ -1,5 +1,5 @@
 // The formats that a run exports to. The menu and `--format` both follow from this table.
-import type { Checkpoint, ExportedFile } from '../../worker/protocol.ts';
+import type { AttachedFile, Checkpoint, ExportedFile } from '../../worker/protocol.ts';
 import type { WholeRun } from '../whole.ts';
 import { ExportError, type Exporter } from './exporter.ts';
 
@@ -30,6 +30,8 @@ export const EXPORT_FORMATS = {
 
 export type ExportFormat = keyof typeof EXPORT_FORMATS;
 
+const NO_WEIGHTS = 'The run has no checkpoint, and so no weights.';
+
 export async function exportRun(
   run: WholeRun,
   name: ExportFormat,
@@ -38,6 +40,21 @@ export async function exportRun(
 ): Promise<ExportedFile[]> {
   const format: Format = EXPORT_FORMATS[name];
   if (format.of === 'metrics') return format.make(run);
-  if (!checkpoint) throw new ExportError('The run has no checkpoint, and so no weights.');
-  return format.make(run, checkpoint, exporter);
+  if (!checkpoint) throw new ExportError(NO_WEIGHTS);
+  const files = await format.make(run, checkpoint, exporter);
+  const { fitted } = run.history.record;
+  if (!fitted) return files;
+  const bytes = new TextEncoder().encode(`${JSON.stringify(fitted, null, 2)}\n`);
+  return [...files, { name: 'preprocessing.json', bytes }];
+}
+
+/** What the model makes of new files, as predictions.csv. A file's `name` is its path. */
+export async function exportPredictions(
+  run: WholeRun,
+  files: AttachedFile[],
+  exporter: Exporter,
+  checkpoint = run.checkpoints.at(-1),
+): Promise<ExportedFile> {
+  if (!checkpoint) throw new ExportError(NO_WEIGHTS);
+  return (await import('./predictions.ts')).predictionsFile(run.history, checkpoint, files, exporter);
 }

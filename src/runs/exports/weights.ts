@@ -1,8 +1,15 @@
 // A checkpoint's weights, as safetensors or as a TensorFlow.js model.
-import { BEFORE_END_PREFIX, type Checkpoint, type ExportedFile, type SavedTensor } from '../../worker/protocol.ts';
+import {
+  BEFORE_END_PREFIX,
+  type Checkpoint,
+  type ExportedFile,
+  type RunRequest,
+  type SavedTensor,
+} from '../../worker/protocol.ts';
 import { countValues } from '../file/limits.ts';
 import { encodeSafetensors, fromSaved, type Tensor } from '../file/safetensors.ts';
 import { joined } from '../file/zip.ts';
+import { attachedFiles } from '../files.ts';
 import type { RunRecord } from '../format.ts';
 import type { History } from '../history.ts';
 import { versionAt } from '../versions.ts';
@@ -22,25 +29,28 @@ function lacksWeights(record: RunRecord, checkpoint: Checkpoint): boolean {
 
 const LEFT_OUT = "createCkpt left some of the model's variables out of the checkpoint.";
 
+/** Runs the hooks of a checkpoint's step with its weights, for some other end than training. */
+export function requestAt({ record, contents }: History, checkpoint: Checkpoint): RunRequest {
+  const { source, overrides, settings } = versionAt(record, checkpoint.step);
+  return {
+    ...attachedFiles(record.attachments, contents),
+    source,
+    overrides: checkpoint.settings ?? settings ?? overrides,
+    resumeFrom: { ...checkpoint, tensors: weightsIn(checkpoint) },
+    predictions: false,
+    checkpoints: false,
+  };
+}
+
 export async function modelFiles(
   history: History,
   checkpoint: Checkpoint,
   exporter: Exporter,
 ): Promise<ExportedFile[]> {
-  const { record, contents } = history;
-  const { source, overrides, settings } = versionAt(record, checkpoint.step);
-  const ending = await exporter.runHooks({
-    source,
-    overrides: checkpoint.settings ?? settings ?? overrides,
-    model: record.attachments?.model?.map(({ name, sha256 }) => ({ name, bytes: contents!.get(sha256)! })),
-    resumeFrom: { ...checkpoint, tensors: weightsIn(checkpoint) },
-    exportModel: true,
-    predictions: false,
-    checkpoints: false,
-  });
+  const ending = await exporter.runHooks({ ...requestAt(history, checkpoint), exportModel: true });
   if (ending.type !== 'exported')
     throw new ExportError(ending.type === 'failed' ? ending.failure.message : 'The export was stopped.');
-  if (lacksWeights(record, checkpoint))
+  if (lacksWeights(history.record, checkpoint))
     exporter.warn(`${LEFT_OUT} They are exported as createModel makes them, as a resume would have them.`);
   return ending.files;
 }

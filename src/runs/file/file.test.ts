@@ -89,7 +89,7 @@ describe('a bad file is refused with the cause', () => {
   const withRun = (fields) => ({ 'run.json': manifest({ run: fields }) });
   test.each([
     [{ 'run.json': manifest({ version: 2, run: 'other' }) }, /newer version of Lockstep: it has format version 2/],
-    [withRun({ attachments: { data: [] } }), /newer version.*"data"/],
+    [withRun({ attachments: { sound: [] } }), /newer version.*"sound"/],
     [{ 'run.json': undefined }, /no run\.json/],
     [{ 'run.json': '{}' }, /no run file/],
     [{ 'run.json': '{' }, /run\.json is not JSON/],

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { BEFORE_END_PREFIX, sha256, type SavedTensor } from '../../worker/protocol.ts';
 import { referencesIn, type Contents } from '../files.ts';
-import type { Attachments, Grid, RunEdit, RunRecord } from '../format.ts';
+import { ATTACHMENT_KINDS, type Grid, type RunEdit, type RunRecord } from '../format.ts';
 import { newRunId, type History } from '../history.ts';
 import type { DatedCheckpoint, WholeRun } from '../whole.ts';
 import { BadFile, corrupt, quoted } from './bad-file.ts';
@@ -14,9 +14,6 @@ import { toSaved } from './safetensors.ts';
 import * as schema from './schema.ts';
 import type { ByteSource } from './zip-directory.ts';
 import type { Bytes } from './zip.ts';
-
-/** A run would train otherwise without an attachment, so one of an unknown kind cannot be passed over. */
-const KNOWN_ATTACHMENTS: Record<keyof Attachments, true> = { model: true };
 
 const newer = (sign: string): BadFile =>
   new BadFile(`The file is from a newer version of Lockstep: ${sign}. Update Lockstep to open it.`);
@@ -30,7 +27,8 @@ async function readRecord(parts: Parts): Promise<RunRecord> {
   const { version } = checked(MANIFEST_NAME, schema.STAMP, manifest);
   if (version > schema.VERSION) throw newer(`it has format version ${version}, and this one reads ${schema.VERSION}`);
   const { edits: changes, ...run } = checked(MANIFEST_NAME, schema.MANIFEST, manifest).run;
-  const unknown = Object.keys(run.attachments ?? {}).find((kind) => !Object.hasOwn(KNOWN_ATTACHMENTS, kind));
+  // A run would train otherwise without an attachment, so one of an unknown kind cannot be passed over.
+  const unknown = Object.keys(run.attachments ?? {}).find((kind) => !ATTACHMENT_KINDS.some((known) => known === kind));
   if (unknown !== undefined) throw newer(`it has an attachment of the kind "${quoted(unknown)}"`);
 
   const edits: RunEdit[] = [];

@@ -8,6 +8,7 @@ import {
   type DataIdentity,
   type DeviceInfo,
   type Failure,
+  type Fitted,
   type Json,
   type ReplicaFigures,
   type ReplicaLayout,
@@ -57,6 +58,15 @@ export const OVERRIDES = json.transform((given, context): Partial<Settings> => {
 });
 const settings = OVERRIDES.transform((given): Settings => ({ ...DEFAULT_SETTINGS, ...given }));
 const data = fieldsOf<DataIdentity>()({ examples: count, sha256 });
+/** The preprocessing is only handed on: predictions take theirs from the attached data. */
+const fitted = fieldsOf<Fitted>()({
+  preprocessing: z.custom<Fitted['preprocessing']>(
+    (value) => isObject(value) && 'kind' in value && typeof value.kind === 'string',
+    'expected an object with a kind',
+  ),
+  classes: texts,
+  target: z.object({ mean: number, deviation: number }).optional(),
+});
 /** A device that this release does not know is only shown. */
 const deviceName = text.transform((name) => name as DeviceInfo['name']);
 
@@ -93,6 +103,7 @@ const record = fieldsOf<Omit<RunRecord, NotInManifest>>()({
   settings: settings.optional(),
   attachments: z.record(text, z.array(z.object({ name: text, size: count, sha256 }))).optional(),
   data: data.optional(),
+  fitted: fitted.optional(),
   edits: z.array(edit).optional(),
   parent: fieldsOf<NonNullable<RunRecord['parent']>>()({ id: text, name: text, step }).optional(),
   pinned: z.array(step).optional(),

@@ -3,7 +3,7 @@ import { create } from 'zustand';
 import { storageProblem } from '../../runs/database.ts';
 import { hashFiles, listAttachments, loadContents, saveAttachments, type Contents } from '../../runs/files.ts';
 import type { Attachments } from '../../runs/format.ts';
-import { chooseModelJson, readSavedModel, type OfferedFile, type RunRequest } from '../../worker/protocol.ts';
+import { chooseModelJson, readSavedModel, type OfferedFile } from '../../worker/protocol.ts';
 import { dismiss, warn } from './notices.ts';
 
 export interface Attached {
@@ -85,8 +85,3 @@ export const attachedTo = (file: string): Promise<Attached> =>
     const attachments = useAttachments.getState().byFile.get(file);
     return { attachments, contents: unsaved.get(file)?.contents ?? (await loadContents(attachments)) };
   });
-
-/** The attachments as the worker takes them. */
-export const attachedFiles = ({ attachments, contents }: Attached): Pick<RunRequest, 'model'> => ({
-  model: attachments?.model?.map(({ name, sha256 }) => ({ name, bytes: contents!.get(sha256)! })),
-});

@@ -1,9 +1,10 @@
 // The replica check of the file in the editor. It has a worker of its own, and leaves the runs alone.
 import { create } from 'zustand';
 import { storageProblem } from '../../runs/database.ts';
+import { attachedFiles } from '../../runs/files.ts';
 import { startRun, type RunHandle } from '../../worker/client.ts';
 import { isEnding, type Ending } from '../../worker/protocol.ts';
-import { attachedFiles, attachedTo } from './attachments.ts';
+import { attachedTo } from './attachments.ts';
 import { runnableDraft } from './consent.ts';
 import { warn } from './notices.ts';
 
@@ -30,7 +31,7 @@ export async function checkDraft(): Promise<void> {
   });
   if (!attached || useCheck.getState().check !== check) return;
   const request = {
-    ...attachedFiles(attached),
+    ...attachedFiles(attached.attachments, attached.contents),
     source: check.source,
     overrides: draft.overrides,
     check: true,

@@ -1,6 +1,7 @@
 // The run that this page trains: it starts the worker, and hands the events to the recorder and the screen.
 import { create } from 'zustand';
 import { storageProblem } from '../../runs/database.ts';
+import { attachedFiles } from '../../runs/files.ts';
 import type { RunRecord } from '../../runs/format.ts';
 import { lockRun, unlockRun } from '../../runs/locks.ts';
 import type { Recorder } from '../../runs/recorder.ts';
@@ -14,7 +15,6 @@ import {
   type RunRequest,
 } from '../../worker/protocol.ts';
 import { runName } from '../wording.ts';
-import { attachedFiles } from './attachments.ts';
 import { dismissCheck } from './check.ts';
 import { dismiss, warn } from './notices.ts';
 import { Pace } from './pace.ts';
@@ -65,7 +65,7 @@ export async function train(
   admit = (events: RunEvent[]): RunEvent[] => events,
 ): Promise<void> {
   const { history } = recorder;
-  const files = attachedFiles({ attachments: history.record.attachments, contents: history.contents });
+  const files = attachedFiles(history.record.attachments, history.contents);
   let pace = new Pace();
   let drawings = 0;
   let drawTimer: ReturnType<typeof setTimeout> | undefined;
