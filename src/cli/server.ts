@@ -36,7 +36,13 @@ function listenError(error: NodeJS.ErrnoException, port: number): CommandError {
 export async function serveFolder(folder: string, port: number): Promise<Server> {
   if (!existsSync(folder)) throw new CommandError(`${folder} is missing. Run \`npm run build\` first.`, EXIT.failed);
   // `dev` looks each file up when it is asked for, so the folder can be built again under a running server.
-  const sendFile = sirv(folder, { dev: true, etag: true });
+  const sendFile = sirv(folder, {
+    dev: true,
+    etag: true,
+    // An asset's name changes with its content, so the browser need not ask again.
+    setHeaders: (response, path) =>
+      path.startsWith('/assets/') && response.setHeader('Cache-Control', 'max-age=31536000, immutable'),
+  });
   const offered = new Map<string | undefined, Uint8Array>();
   const takers = new Map<string | undefined, (bytes: Uint8Array) => void>();
   const server = createServer((request, response) => {

@@ -13,21 +13,28 @@ export const listRuns = (): Promise<RunRecord[]> => read((transaction) => transa
 
 export const loadRun = (id: string): Promise<History | undefined> => read((transaction) => getRun(transaction, id));
 
+/** Chunk by chunk, so that the page unpacks one while the browser reads the next. */
+async function getMetrics(transaction: Reading, id: string): Promise<Metrics> {
+  const store = transaction.objectStore('metrics');
+  const metrics = new Metrics();
+  const keys = await store.getAllKeys(keysUnder(id));
+  await Promise.all(keys.toReversed().map(async (key) => metrics.put((await store.get(key))!)));
+  return metrics;
+}
+
 export async function getRun(transaction: Reading, id: string): Promise<History | undefined> {
-  const [record, chunks, validations, lines, grid, savedCheckpoints, replicaSamples, replicaLayout] = await Promise.all(
-    [
+  const [record, metrics, validations, lines, grid, savedCheckpoints, replicaSamples, replicaLayout] =
+    await Promise.all([
       transaction.objectStore('runs').get(id),
-      transaction.objectStore('metrics').getAll(keysUnder(id)),
+      getMetrics(transaction, id),
       transaction.objectStore('validations').getAll(keysUnder(id)),
       transaction.objectStore('consoles').get([id]),
       getNewestGrid(transaction, id),
       checkpointSteps(transaction, id),
       transaction.objectStore('replicaSamples').getAll(keysUnder(id)),
       transaction.objectStore('replicaLayouts').get([id]),
-    ],
-  );
+    ]);
   if (!record) return undefined;
-  const metrics = Metrics.fromChunks(chunks);
   return {
     record,
     metrics,

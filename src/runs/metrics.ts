@@ -19,12 +19,14 @@ export class Metrics {
 
   static fromChunks(chunks: MetricChunk[]): Metrics {
     const metrics = new Metrics();
-    const last = chunks.at(-1);
-    if (last) metrics.#extendTo(last.firstStep - 1 + last.columns.epoch.length);
-    for (const { firstStep, columns } of chunks) {
-      for (const name of METRIC_NAMES) metrics.columns[name].set(columns[name], firstStep - 1);
-    }
+    for (const chunk of chunks.toReversed()) metrics.put(chunk);
     return metrics;
+  }
+
+  /** In any order. If the last comes first, the columns need not grow again. */
+  put({ firstStep, columns }: MetricChunk): void {
+    this.#extendTo(firstStep - 1 + columns.epoch.length);
+    for (const name of METRIC_NAMES) this.columns[name].set(columns[name], firstStep - 1);
   }
 
   add(step: Step): void {

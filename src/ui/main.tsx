@@ -4,9 +4,10 @@ import './theme.css';
 import './controls.css';
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
+import { awaitDrawing } from './arrival.ts';
 import { followAttachments } from './state/attachments.ts';
 import { followOtherTabs } from './state/drafts.ts';
-import { openLibrary } from './state/runs.ts';
+import { openLibrary, useRuns } from './state/runs.ts';
 import { Studio } from './Studio.tsx';
 import { listenForShortcuts } from './toolbar/commands.ts';
 import { followLinks } from './transfer/actions.ts';
@@ -15,7 +16,10 @@ followOtherTabs();
 followAttachments();
 listenForShortcuts();
 // A link's code comes last, so that it is what the editor shows.
-void openLibrary().then(followLinks);
+void openLibrary().then(() => {
+  void awaitDrawing(useRuns.getState().open !== undefined);
+  return followLinks();
+});
 
 createRoot(document.getElementById('studio')!).render(
   <StrictMode>

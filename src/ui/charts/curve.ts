@@ -72,6 +72,26 @@ export class Curve {
     }
   }
 
+  /** Adds the steps from `from + 1` to `to` that `epochs` has as reported. With `optional`, NaN means no value. */
+  addSteps(values: Float64Array, epochs: Float64Array, from: number, to: number, optional: boolean): void {
+    for (let at = from; at < to;) {
+      const first = values[at++];
+      if (!(epochs[at - 1] > 0) || (optional && Number.isNaN(first))) continue;
+      this.add(at, first);
+      // The ordinary values that follow in the same bucket need none of `add`'s care, and a run may have millions.
+      const [bucket, start, end] = [this.#buckets.at(-1)!, at, Math.min(to, this.#width * this.#buckets.length)];
+      let { min, max, sum } = bucket;
+      for (; at < end && epochs[at] > 0 && Number.isFinite(values[at]); at++) {
+        const value = values[at];
+        if (value < min) min = value;
+        if (value > max) max = value;
+        sum += value;
+      }
+      Object.assign(bucket, { step: at, min, max, sum, count: bucket.count + at - start });
+      [this.lastStep, this.lastValue, this.#taken] = [at, values[at - 1], this.#taken + at - start];
+    }
+  }
+
   /**
    * The smoothed value is an exponential average, divided by its total weight so that it does not start from 0.
    * `span` is the length of the axis. Curves that share one are thinned and smoothed alike, so equal values coincide.
@@ -103,12 +123,7 @@ export function curveOf(metrics: Metrics, name: MetricName): Curve {
   const known = curves.get(metrics) ?? {};
   curves.set(metrics, known);
   const entry = (known[name] ??= { curve: new Curve(), steps: 0 });
-  const { epoch, [name]: column } = metrics.columns;
-  const optional = name === 'accuracy';
-  for (let index = entry.steps; index < metrics.steps; index++) {
-    const reported = epoch[index] > 0 && !(optional && Number.isNaN(column[index]));
-    if (reported) entry.curve.add(index + 1, column[index]);
-  }
+  entry.curve.addSteps(metrics.columns[name], metrics.columns.epoch, entry.steps, metrics.steps, name === 'accuracy');
   entry.steps = metrics.steps;
   return entry.curve;
 }

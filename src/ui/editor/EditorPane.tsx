@@ -1,6 +1,7 @@
 import { CircleAlert, FileCode2, GitCompareArrows, Lock, RotateCcw } from 'lucide-react';
 import { lazy, useState, type ReactNode } from 'react';
 import { versionBefore } from '../../runs/versions.ts';
+import { runDrawn } from '../arrival.ts';
 import { Confirm } from '../Confirm.tsx';
 import { Lazily } from '../Lazily.tsx';
 import { checkDraft, useCheck } from '../state/check.ts';
@@ -25,7 +26,7 @@ import { EditOutcome } from './EditOutcome.tsx';
 import { RunCodeTools } from './RunCodeTools.tsx';
 import { faultOf, Verdict } from './Verdict.tsx';
 
-const CodeEditor = lazy(() => import('./CodeEditor.tsx'));
+const CodeEditor = lazy(() => runDrawn.then(() => import('./CodeEditor.tsx')));
 
 function Discard({ file }: { file: string }): ReactNode {
   const [action, title] = RECIPES.has(file)

@@ -120,6 +120,9 @@ const refreshQuietly = (): void => void refreshRuns().catch(() => undefined);
 /** Lists the stored runs, and opens the one that was open last. */
 export async function openLibrary(): Promise<void> {
   addEventListener('focus', refreshQuietly);
+  // A long run takes a while to read, so that begins before the list is there.
+  const remembered = lastOpened('run');
+  const early = remembered ? historyOf(remembered).catch(() => undefined) : undefined;
   try {
     otherTabs = new BroadcastChannel('lockstep.runs');
     otherTabs.onmessage = refreshQuietly;
@@ -127,8 +130,9 @@ export async function openLibrary(): Promise<void> {
   } catch (error) {
     warn('storage', `Runs cannot be stored, so they last only until you leave this page. ${storageProblem(error)}`);
   }
-  const { records } = useRuns.getState();
-  const remembered = lastOpened('run');
-  const last = records.find(({ id }) => id === remembered) ?? records.at(0);
-  if (last && chosen === undefined) await openRun(last.id);
+  const history = await early;
+  const [newest] = useRuns.getState().records;
+  if (chosen !== undefined) return;
+  if (history) show(history);
+  else if (newest) await openRun(newest.id);
 }

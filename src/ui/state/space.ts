@@ -2,6 +2,7 @@
 import { useEffect, useEffectEvent, useState } from 'react';
 import type { RunRecord } from '../../runs/format.ts';
 import { runBytes, siteBytes } from '../../runs/space.ts';
+import { runDrawn } from '../arrival.ts';
 import { useRuns } from './runs.ts';
 
 const MEASURE_EVERY_MS = 5000;
@@ -15,7 +16,7 @@ function useMeasured(
   const [size, setSize] = useState<number>();
   const [measured, setMeasured] = useState(subject);
   // The page has warned already if storage does not work.
-  const take = useEffectEvent(() => void measure().then(setSize, () => setSize(undefined)));
+  const take = useEffectEvent(() => void runDrawn.then(measure).then(setSize, () => setSize(undefined)));
   const settle = useEffectEvent(() => setMeasured(subject));
   const stale = measured !== subject;
   useEffect(() => take(), [moment, measured]);
