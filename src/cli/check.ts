@@ -1,18 +1,19 @@
 // `lockstep check`
 import type { Command } from 'commander';
 import { describeAgreement, MOST_REPLICAS, type Settings } from '../worker/protocol.ts';
+import { readAttachments, type AttachmentFlags } from './attachments.ts';
+import { addDataOption } from './data-flags.ts';
 import { EXIT } from './exit.ts';
 import { modelOption, settingOption, wholeNumber } from './flags.ts';
-import { readModelFiles } from './model-files.ts';
 import { runReporter } from './report.ts';
 import { readSource, runHooks, throwIfFailed } from './session.ts';
 import { Terminal } from './terminal.ts';
 
-async function check(path: string, { model, ...overrides }: Partial<Settings> & { model?: string }): Promise<void> {
+async function check(path: string, flags: Partial<Settings> & AttachmentFlags): Promise<void> {
   const terminal = new Terminal(process.stderr);
   const source = await readSource(path, terminal);
-  const files = model === undefined ? undefined : await readModelFiles(model);
-  const request = { source, overrides, model: files, check: true, predictions: false, checkpoints: false };
+  const [attached, overrides] = await readAttachments(flags, terminal);
+  const request = { source, overrides, ...attached, check: true, predictions: false, checkpoints: false };
   const ending = await runHooks(request, terminal, { onEvents: runReporter(process.stdout, terminal, false) });
   throwIfFailed(ending, path);
   if (ending?.type !== 'checked') return;
@@ -23,7 +24,7 @@ async function check(path: string, { model, ...overrides }: Partial<Settings> & 
 }
 
 export function addCheckCommand(program: Command): void {
-  program
+  const command = program
     .command('check')
     .description('find out whether a hook file gives the same result on 1 replica and on several')
     .argument('<hooks>', 'the hook file, a TypeScript module')
@@ -34,6 +35,6 @@ export function addCheckCommand(program: Command): void {
     )
     .addOption(settingOption('batchSize'))
     .addOption(settingOption('seed'))
-    .addOption(modelOption())
-    .action(check);
+    .addOption(modelOption());
+  addDataOption(command).action(check);
 }

@@ -5,7 +5,7 @@ import { access, constants, open, readFile, realpath, rename, rm, stat, writeFil
 import { dirname, join, sep } from 'node:path';
 import { BadFile } from '../runs/file/bad-file.ts';
 import { readRunFile } from '../runs/file/read.ts';
-import { blobSource, type ByteSource } from '../runs/file/zip-directory.ts';
+import { blobSource, type ByteSource } from '../ingest/archive/zip-directory.ts';
 import type { WholeRun } from '../runs/whole.ts';
 import { CommandError, EXIT, readProblem, writeProblem } from './exit.ts';
 

@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option } from 'commander';
 import { DEVICE_CHOICES, settingProblem, type Settings } from '../worker/protocol.ts';
 
 /** `Number` alone would take an empty text for 0. Text that is no number stays text, for the message to quote. */
-const numberOrText = (text: string): number | string =>
+export const numberOrText = (text: string): number | string =>
   /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) ? Number(text) : text;
 
 /** Commander names each option's value after its flag, which makes it the setting's name. */

@@ -1,10 +1,11 @@
 // Drives the built site in headless Chromium, so that the command line trains on the studio's own loop.
 import type { Browser, Page } from 'playwright-core';
-import { isEnding, type Ending, type RunEvent, type RunRequest } from '../worker/protocol.ts';
+import { BadData, type DataOptions } from '../ingest/source.ts';
+import { isEnding, type AttachedFile, type Ending, type RunEvent, type RunRequest } from '../worker/protocol.ts';
 import { launchBrowser } from './browser.ts';
 import { decode, encode } from './crossing.ts';
 import { CommandError, EXIT } from './exit.ts';
-import type { HeadlessStart } from './headless-page.ts';
+import type { Parcel, ReadOutcome } from './headless-page.ts';
 import { BUILT_SITE, serveFolder, type Server } from './server.ts';
 
 export interface RunOptions {
@@ -43,16 +44,31 @@ export async function withPage<T>(
   }
 }
 
+/** A value for the page to fetch, and the means to read its answers. */
+function exchange(server: Server, value: unknown): { parcel: Parcel; read<Answer>(text: string): Answer } {
+  const { text, arrays } = encode(value);
+  let posted: Uint8Array | undefined;
+  return {
+    parcel: {
+      text,
+      arraysUrl: server.offer(Buffer.concat(arrays)),
+      postUrl: server.accept((bytes) => (posted = bytes)),
+    },
+    read<Answer>(answer: string) {
+      const bytes = posted;
+      posted = undefined;
+      return decode<Answer>(answer, bytes);
+    },
+  };
+}
+
 async function runIn(page: Page, server: Server, request: RunRequest, options: RunOptions = {}): Promise<Ending> {
   const { signal, onEvents, withCheckpoints = false } = options;
-  const { text, arrays } = encode(request);
-  let posted: Uint8Array | undefined;
-  const run = await page.evaluateHandle((start: HeadlessStart) => window.startHeadlessRun(start), {
-    request: text,
-    arraysUrl: server.offer(Buffer.concat(arrays)),
-    postUrl: server.accept((bytes) => (posted = bytes)),
+  const { parcel, read } = exchange(server, request);
+  const run = await page.evaluateHandle((start) => window.startHeadlessRun(...start), [
+    parcel,
     withCheckpoints,
-  });
+  ] as const);
   // If the browser is gone, the loop below hears of it too.
   const stop = (): void => void run.evaluate((run) => run.send('stop')).catch(() => {});
   if (signal?.aborted) stop();
@@ -60,9 +76,7 @@ async function runIn(page: Page, server: Server, request: RunRequest, options: R
   try {
     for (;;) {
       // One request at a time keeps the order.
-      const sent = await run.evaluate((run) => run.takeEvents());
-      const events = decode<RunEvent[]>(sent, posted);
-      posted = undefined;
+      const events = read<RunEvent[]>(await run.evaluate((run) => run.takeEvents()));
       onEvents?.(events);
       const ending = events.find(isEnding);
       if (ending) return ending;
@@ -77,4 +91,14 @@ export function withRunner<T>(work: (run: Runner) => Promise<T>): Promise<T> {
   return withPage(BUILT_SITE, 'headless.html', (page, server) =>
     work((request, options) => runIn(page, server, request, options)),
   );
+}
+
+/** Gives the files of `packData`. */
+export function readInBrowser(files: AttachedFile[], options: DataOptions): Promise<AttachedFile[]> {
+  return withPage(BUILT_SITE, 'headless.html', async (page, server) => {
+    const { parcel, read } = exchange(server, { files, options });
+    const outcome = read<ReadOutcome>(await page.evaluate((sent) => window.readHeadlessData(sent), parcel));
+    if ('files' in outcome) return outcome.files;
+    throw new BadData(outcome.file, outcome.problem, outcome.question);
+  });
 }

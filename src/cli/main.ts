@@ -3,8 +3,9 @@
 import { Command, CommanderError } from 'commander';
 import { version } from '../../package.json' with { type: 'json' };
 import { addCheckCommand } from './check.ts';
+import { addDataCommand } from './data.ts';
 import { EXIT, reportError } from './exit.ts';
-import { addExportCommand } from './export.ts';
+import { addExportCommand, addPredictCommand } from './export.ts';
 import { wholeNumber } from './flags.ts';
 import { BUILT_SITE, serveFolder } from './server.ts';
 import { addTrainCommand } from './train.ts';
@@ -23,7 +24,9 @@ const program = new Command('lockstep')
 
 addTrainCommand(program);
 addCheckCommand(program);
+addDataCommand(program);
 addExportCommand(program);
+addPredictCommand(program);
 
 // This comes last, or the commands would inherit it.
 program.allowExcessArguments().action(async ({ port }: { port: number }) => {

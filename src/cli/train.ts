@@ -1,35 +1,33 @@
 // `lockstep train`
 import type { Command } from 'commander';
 import type { Ending, RunEvent, Settings } from '../worker/protocol.ts';
+import { readAttachments, type AttachmentFlags } from './attachments.ts';
+import { addDataOption } from './data-flags.ts';
 import { checkWritable, readRun } from './disk.ts';
 import { CommandError, EXIT, reportError } from './exit.ts';
 import { modelOption, settingOption, wholeNumber } from './flags.ts';
-import { readModelFiles } from './model-files.ts';
 import { runReporter } from './report.ts';
 import { RunOutput } from './run-output.ts';
 import { readSource, runHooks, throwIfFailed } from './session.ts';
 import { startAnew, startFrom } from './start.ts';
 import { Terminal } from './terminal.ts';
 
-interface TrainFlags extends Partial<Settings> {
+interface TrainFlags extends Partial<Settings>, AttachmentFlags {
   steps?: number;
-  model?: string;
   out?: string;
   resume?: string;
   json?: boolean;
 }
 
 async function train(path: string | undefined, options: TrainFlags): Promise<void> {
-  const { steps, model, out, resume, json = false, ...flags } = options;
+  const { steps, out, resume, json = false, ...others } = options;
   if (path === undefined && resume === undefined)
     throw new CommandError("missing required argument 'hooks'. Only --resume does without a hook file.", EXIT.badInput);
   const terminal = new Terminal(process.stderr);
-  const given = {
-    source: path === undefined ? undefined : await readSource(path, terminal),
-    model: model === undefined ? undefined : await readModelFiles(model),
-    flags,
-  };
-  if (out !== undefined) await checkWritable(out, [path, model]);
+  const source = path === undefined ? undefined : await readSource(path, terminal);
+  if (out !== undefined) await checkWritable(out, [path, options.model, options.data]);
+  const [attached, flags] = await readAttachments(others, terminal);
+  const given = { source, attached, flags };
   const start = await (resume === undefined
     ? startAnew(path!, given)
     : startFrom(await readRun(resume), resume, given));
@@ -66,7 +64,7 @@ async function train(path: string | undefined, options: TrainFlags): Promise<voi
 }
 
 export function addTrainCommand(program: Command): void {
-  program
+  const command = program
     .command('train')
     .description("train a hook file in a headless browser; the flags override the file's settings")
     .argument('[hooks]', "the hook file, a TypeScript module; with --resume, by default the run's own")
@@ -81,6 +79,6 @@ export function addTrainCommand(program: Command): void {
     .addOption(modelOption())
     .option('--out <run.zip>', 'write the run to this file, at checkpoints and when it ends')
     .option('--resume <run.zip>', 'go on from the newest checkpoint in this run file')
-    .option('--json', 'print one JSON object a line, as things happen')
-    .action(train);
+    .option('--json', 'print one JSON object a line, as things happen');
+  addDataOption(command).action(train);
 }

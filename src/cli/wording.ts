@@ -5,7 +5,7 @@ type EventOf<Type> = Extract<RunEvent, { type: Type }>;
 
 export const rounded = (value: number): string => String(Number(value.toPrecision(4)));
 
-const counted = (count: number, noun: string): string =>
+export const counted = (count: number, noun: string): string =>
   `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 
 export function duration(ms: number): string {
