@@ -2,8 +2,10 @@
 import { BadData } from './source.ts';
 
 export const MOST = {
-  /** Of one file, of all files together, and of an archive once it is unpacked. */
+  /** Of one file, of the arrays together, and of all that archives unpack to. */
   bytes: 2 ** 30,
+  /** Of a folder's images together, which are read a few at a time. */
+  imageBytes: 32 * 2 ** 30,
   /** Of a table that is text, which has to fit in one string. */
   textBytes: 500 * 2 ** 20,
   /** Of the examples, once they are tensors. */
@@ -18,6 +20,7 @@ export const MOST = {
 
 const NOUNS: Record<keyof typeof MOST, string> = {
   bytes: 'bytes',
+  imageBytes: 'bytes of images',
   textBytes: 'bytes of text',
   tensorBytes: 'bytes as tensors',
   files: 'files',

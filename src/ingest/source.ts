@@ -1,11 +1,13 @@
 // What a reader is given, and how it refuses.
 import type { ColumnType } from './prepared.ts';
 
+export type Bytes = Uint8Array<ArrayBuffer>;
+
 export interface SourceFile {
   /** With `/` between its parts. */
   path: string;
   size: number;
-  read(): Promise<Uint8Array<ArrayBuffer>>;
+  read(): Promise<Bytes>;
 }
 
 /** What the user has chosen. Each has a flag of the same name, as `--date-order` is for `dateOrder`. */

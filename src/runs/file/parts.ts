@@ -1,13 +1,19 @@
 // Finds the parts of a run in a zip, which a person may have unpacked and packed again.
 import type { z } from 'zod';
+import { BadZip } from '../../ingest/archive/bad-zip.ts';
+import { listZip, type ByteSource, type ZipEntry } from '../../ingest/archive/zip-directory.ts';
+import { unpackEntry } from '../../ingest/archive/zip-entry.ts';
 import { BadFile, corrupt, quoted } from './bad-file.ts';
 import { checked, decodeJson, decodeText } from './json.ts';
 import { MOST_TEXT_BYTES, MOST_UNPACKED_BYTES } from './limits.ts';
 import { decodeSafetensors, type Tensor } from './safetensors.ts';
-import { listZip, type ByteSource, type ZipEntry } from './zip-directory.ts';
-import { unpackEntry, type Bytes } from './zip.ts';
+import type { Bytes } from './zip.ts';
 
 export const MANIFEST_NAME = 'run.json';
+
+function refuse(error: unknown): never {
+  throw error instanceof BadZip ? new BadFile(error.message) : error;
+}
 
 const depth = (path: string): number => path.split('/').length;
 const mib = (bytes: number): string => `${Math.ceil(bytes / 2 ** 20).toLocaleString('en')} MiB`;
@@ -39,7 +45,7 @@ export class Parts {
   }
 
   static async open(source: ByteSource): Promise<Parts> {
-    const entries = await listZip(source);
+    const entries = await listZip(source).catch(refuse);
     const size = entries.reduce((sum, entry) => sum + entry.size, 0);
     if (size > MOST_UNPACKED_BYTES) {
       const most = `${MOST_UNPACKED_BYTES / 2 ** 30} GiB`;
@@ -61,7 +67,7 @@ export class Parts {
     if (!entry) throw corrupt(name, 'is missing');
     if (entry.size > most)
       throw new BadFile(`The file is too large: ${name} unpacks to ${mib(entry.size)}, and the limit is ${mib(most)}.`);
-    return unpackEntry(this.#source, entry);
+    return unpackEntry(this.#source, entry).catch(refuse);
   }
 
   async text(name: string): Promise<string> {

@@ -12,7 +12,7 @@ import { MANIFEST_NAME, Parts } from './parts.ts';
 import { openAlbum, PICTURES } from './pictures.ts';
 import { toSaved } from './safetensors.ts';
 import * as schema from './schema.ts';
-import type { ByteSource } from './zip-directory.ts';
+import type { ByteSource } from '../../ingest/archive/zip-directory.ts';
 import type { Bytes } from './zip.ts';
 
 const newer = (sign: string): BadFile =>

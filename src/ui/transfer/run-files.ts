@@ -5,7 +5,7 @@ import { describeLeftOut, fittingCheckpoints } from '../../runs/file/limits.ts';
 import { readRunFile } from '../../runs/file/read.ts';
 import { gatherWhole, loadWhole, storeWhole, type Chooser } from '../../runs/file/stored.ts';
 import { writeRunFile } from '../../runs/file/write.ts';
-import { blobSource } from '../../runs/file/zip-directory.ts';
+import { blobSource } from '../../ingest/archive/zip-directory.ts';
 import { packZip } from '../../runs/file/zip.ts';
 import { newRunId } from '../../runs/history.ts';
 import type { WholeRun } from '../../runs/whole.ts';
