@@ -16,10 +16,8 @@ export const loadRun = (id: string): Promise<History | undefined> => read((trans
 /** Chunk by chunk, so that the page unpacks one while the browser reads the next. */
 async function getMetrics(transaction: Reading, id: string): Promise<Metrics> {
   const store = transaction.objectStore('metrics');
-  const metrics = new Metrics();
   const keys = await store.getAllKeys(keysUnder(id));
-  await Promise.all(keys.toReversed().map(async (key) => metrics.put((await store.get(key))!)));
-  return metrics;
+  return Metrics.fromChunks(await Promise.all(keys.map(async (key) => (await store.get(key))!)));
 }
 
 export async function getRun(transaction: Reading, id: string): Promise<History | undefined> {

@@ -14,19 +14,30 @@ const mapColumns = (make: (name: MetricName) => Float64Array): Columns =>
 
 /** Step `s` is at index `s - 1`. Steps are only ever appended, so a reader may carry on from where it was. */
 export class Metrics {
-  columns = mapColumns(() => new Float64Array(0));
   steps = 0;
+  private joined = mapColumns(() => new Float64Array(0));
+  /** As they were stored. Joining a million steps takes 160 ms, and a chart does without. */
+  private loose: MetricChunk[] = [];
 
+  /** The chunks must be in order. One alone is copied, and several are kept. */
   static fromChunks(chunks: MetricChunk[]): Metrics {
     const metrics = new Metrics();
-    for (const chunk of chunks.toReversed()) metrics.put(chunk);
+    const last = chunks.at(-1);
+    if (last) metrics.steps = last.firstStep - 1 + last.columns.epoch.length;
+    metrics.loose = chunks;
+    if (chunks.length === 1) metrics.#join();
     return metrics;
   }
 
-  /** In any order. If the last comes first, the columns need not grow again. */
-  put({ firstStep, columns }: MetricChunk): void {
-    this.#extendTo(firstStep - 1 + columns.epoch.length);
-    for (const name of METRIC_NAMES) this.columns[name].set(columns[name], firstStep - 1);
+  get columns(): Columns {
+    if (this.loose.length > 0) this.#join();
+    return this.joined;
+  }
+
+  /** All steps in order, without copying any. */
+  get pieces(): MetricChunk[] {
+    if (this.loose.length > 0) return this.loose;
+    return [{ firstStep: 1, columns: mapColumns((name) => this.joined[name].subarray(0, this.steps)) }];
   }
 
   add(step: Step): void {
@@ -51,10 +62,19 @@ export class Metrics {
     return chunks;
   }
 
+  #join(): void {
+    this.joined = mapColumns((name) => {
+      const column = new Float64Array(this.steps);
+      for (const { firstStep, columns } of this.loose) column.set(columns[name], firstStep - 1);
+      return column;
+    });
+    this.loose = [];
+  }
+
   #extendTo(steps: number): void {
     const capacity = this.columns.epoch.length;
     if (steps > capacity) {
-      this.columns = mapColumns((name) => {
+      this.joined = mapColumns((name) => {
         const grown = new Float64Array(Math.max(steps, 2 * capacity));
         grown.set(this.columns[name]);
         return grown;

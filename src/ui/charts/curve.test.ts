@@ -81,3 +81,17 @@ test.each([
 ])('ticks from %d to %d are round', (low, high, ticks) => {
   expect(ticksOver(low, high)).toEqual(ticks);
 });
+
+test('stored chunks give the curve that their steps give one by one, gaps and NaN included', () => {
+  const [live, oneByOne] = [new Metrics(), new Curve()];
+  for (let step = 1; step <= 40_000; step++) {
+    const loss = step % 7001 === 0 ? NaN : Math.sin(step);
+    if (step % 5000 === 3) continue;
+    live.add({ step, epoch: 1, loss, gradNorm: 1, lr: 1, accuracy: null });
+    oneByOne.add(step, loss);
+  }
+  const stored = Metrics.fromChunks(live.chunksFrom(1));
+  expect(curveOf(stored, 'loss').points()).toEqual(oneByOne.points());
+  expect([curveOf(stored, 'loss').firstNonFinite, curveOf(stored, 'accuracy').lastStep]).toEqual([7001, 0]);
+  expect(stored.columns.loss[39_999]).toBe(Math.sin(40_000));
+});

@@ -1,5 +1,5 @@
 // Thins any number of steps to a few hundred points, and smooths them.
-import type { MetricName } from '../../runs/format.ts';
+import type { MetricChunk, MetricName } from '../../runs/format.ts';
 import type { Metrics } from '../../runs/metrics.ts';
 import type { Series } from '../../runs/series.ts';
 
@@ -44,6 +44,19 @@ const halved = (buckets: Bucket[]): Bucket[] =>
     merge(buckets[2 * index], buckets[2 * index + 1] ?? emptyBucket()),
   );
 
+/** Takes values into a bucket for as long as they are reported and finite, and gives where it stopped. A run has millions. */
+function fill(bucket: Bucket, values: Float64Array, epochs: Float64Array, from: number, to: number): number {
+  let { min, max, sum } = bucket;
+  let at = from;
+  for (; at < to && epochs[at] > 0 && Number.isFinite(values[at]); at++) {
+    min = Math.min(min, values[at]);
+    max = Math.max(max, values[at]);
+    sum += values[at];
+  }
+  Object.assign(bucket, { min, max, sum, count: bucket.count + at - from });
+  return at;
+}
+
 /** Takes each value once. When the buckets run out, neighbours merge, so drawing costs the same at any length. */
 export class Curve {
   #buckets: Bucket[] = [];
@@ -72,23 +85,19 @@ export class Curve {
     }
   }
 
-  /** Adds the steps from `from + 1` to `to` that `epochs` has as reported. With `optional`, NaN means no value. */
-  addSteps(values: Float64Array, epochs: Float64Array, from: number, to: number, optional: boolean): void {
-    for (let at = from; at < to;) {
+  /** Adds a chunk's reported steps past `after`. An accuracy of NaN is no value. */
+  addSteps({ firstStep, columns }: MetricChunk, name: MetricName, after: number): void {
+    const [values, epoch, before] = [columns[name], columns.epoch, firstStep - 1];
+    for (let at = Math.max(0, after - before); at < values.length;) {
       const first = values[at++];
-      if (!(epochs[at - 1] > 0) || (optional && Number.isNaN(first))) continue;
-      this.add(at, first);
-      // The ordinary values that follow in the same bucket need none of `add`'s care, and a run may have millions.
-      const [bucket, start, end] = [this.#buckets.at(-1)!, at, Math.min(to, this.#width * this.#buckets.length)];
-      let { min, max, sum } = bucket;
-      for (; at < end && epochs[at] > 0 && Number.isFinite(values[at]); at++) {
-        const value = values[at];
-        if (value < min) min = value;
-        if (value > max) max = value;
-        sum += value;
-      }
-      Object.assign(bucket, { step: at, min, max, sum, count: bucket.count + at - start });
-      [this.lastStep, this.lastValue, this.#taken] = [at, values[at - 1], this.#taken + at - start];
+      if (!(epoch[at - 1] > 0) || (name === 'accuracy' && Number.isNaN(first))) continue;
+      this.add(before + at, first);
+      const bucket = this.#buckets.at(-1)!;
+      const end = fill(bucket, values, epoch, at, Math.min(values.length, this.#width * this.#buckets.length - before));
+      this.#taken += end - at;
+      this.lastStep = bucket.step = before + end;
+      this.lastValue = values[end - 1];
+      at = end;
     }
   }
 
@@ -123,7 +132,7 @@ export function curveOf(metrics: Metrics, name: MetricName): Curve {
   const known = curves.get(metrics) ?? {};
   curves.set(metrics, known);
   const entry = (known[name] ??= { curve: new Curve(), steps: 0 });
-  entry.curve.addSteps(metrics.columns[name], metrics.columns.epoch, entry.steps, metrics.steps, name === 'accuracy');
+  for (const piece of metrics.pieces) entry.curve.addSteps(piece, name, entry.steps);
   entry.steps = metrics.steps;
   return entry.curve;
 }

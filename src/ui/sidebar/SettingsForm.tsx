@@ -1,5 +1,6 @@
 import { useEffect, useState, type ReactNode } from 'react';
 import { DEVICE_CHOICES, type Settings } from '../../worker/protocol.ts';
+import { runDrawn } from '../arrival.ts';
 import { draftSource, useDrafts } from '../state/drafts.ts';
 import { useRuns } from '../state/runs.ts';
 import type { FileSettings } from './file-settings.ts';
@@ -22,10 +23,12 @@ function useFileSettings(source: string): FileSettings | undefined {
   const [settings, setSettings] = useState<FileSettings>();
   useEffect(() => {
     let current = true;
-    void import('./file-settings.ts').then(({ readFileSettings }) => {
-      const read = current ? readFileSettings(source) : undefined;
-      if (read) setSettings(read);
-    });
+    void runDrawn
+      .then(() => import('./file-settings.ts'))
+      .then(({ readFileSettings }) => {
+        const read = current ? readFileSettings(source) : undefined;
+        if (read) setSettings(read);
+      });
     return () => {
       current = false;
     };
