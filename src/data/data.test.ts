@@ -1,32 +1,17 @@
 import { readFileSync } from 'node:fs';
-import { gzipSync } from 'node:zlib';
+import { gunzipSync } from 'node:zlib';
 import * as tf from '@tensorflow/tfjs';
 import { expect, test, vi } from 'vitest';
-import { fashionMnist, site } from './fashion-mnist.ts';
+import { fashionMnist } from './fashion-mnist.ts';
 import { fromTensors } from './from-tensors.ts';
-import { readIdx } from './idx.ts';
-
-const IDX = Uint8Array.of(0, 0, 8, 2, 0, 0, 0, 2, 0, 0, 0, 3, 1, 2, 3, 4, 5, 6);
+import { site } from './site.ts';
 
 test.each([
-  ['plain', IDX],
-  ['gzipped', gzipSync(IDX)],
-])('an IDX file is read when it arrives %s', async (_, bytes) => {
-  expect(await readIdx('a.gz', bytes)).toEqual({ shape: [2, 3], values: Uint8Array.of(1, 2, 3, 4, 5, 6) });
-});
-
-test.each([
-  [IDX.subarray(0, 17), 'a.gz should hold 6 values, but holds 5'],
-  [gzipSync(IDX).subarray(0, 20), 'a.gz is damaged'],
-  [new TextEncoder().encode('<!doctype html>'), 'a.gz is not an IDX file'],
-  [new Uint8Array(), 'a.gz is not an IDX file'],
-])('a bad IDX file is refused by name (%#)', async (bytes, message) => {
-  await expect(readIdx('a.gz', bytes)).rejects.toThrow(message);
-});
-
-test('Fashion-MNIST is whole, balanced and scaled', async () => {
+  ['gzipped', (bytes) => bytes],
+  ['unpacked', gunzipSync],
+])('Fashion-MNIST is whole, balanced and scaled when it arrives %s', async (_, serve) => {
   site.url = new URL('../../public/', import.meta.url).href;
-  vi.stubGlobal('fetch', async (url) => new Response(readFileSync(url)));
+  vi.stubGlobal('fetch', async (url) => new Response(serve(readFileSync(url))));
   const { train, validation, classes } = await fashionMnist();
   const [images, labels] = validation.take([...Array(10_000).keys()]);
   expect([train.size, images.shape, labels.dtype]).toEqual([60_000, [10_000, 28, 28, 1], 'int32']);
