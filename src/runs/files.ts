@@ -1,7 +1,7 @@
 // The files that users attach. Each is kept once, under its SHA-256, for as long as a run or a draft refers to it.
 import { sha256 as hashOf, type AttachedFile, type RunRequest } from '../worker/protocol.ts';
 import { keysUnder, read, write, type Reading, type Writing } from './database.ts';
-import type { AttachmentKind, Attachments, FileReference } from './format.ts';
+import type { AttachmentKind, Attachments, DataOrigin, FileReference } from './format.ts';
 
 /** Browsers limit the size of one value, and copy it whole. */
 const CHUNK_BYTES = 2 ** 22;
@@ -47,18 +47,24 @@ async function getFile(transaction: Reading, { name, size, sha256 }: FileReferen
   return bytes;
 }
 
-export async function loadContents(attachments?: Attachments): Promise<Contents> {
+export const loadFile = (file: FileReference): Promise<AttachedFile['bytes']> =>
+  read((transaction) => getFile(transaction, file));
+
+/** What is in `known` is shared, and not read again. */
+export async function loadContents(attachments?: Attachments, known?: Contents): Promise<Contents> {
   const contents = new Map<string, AttachedFile['bytes']>();
   for (const file of referencesIn(attachments)) {
-    contents.set(file.sha256, await read((transaction) => getFile(transaction, file)));
+    contents.set(file.sha256, contents.get(file.sha256) ?? known?.get(file.sha256) ?? (await loadFile(file)));
   }
   return contents;
 }
 
 export async function deleteUnusedFiles(transaction: Writing): Promise<void> {
-  const ofRuns = (await transaction.objectStore('runs').getAll()).map(({ attachments }) => attachments);
-  const ofDrafts = (await transaction.objectStore('attachments').getAll()).map(({ attachments }) => attachments);
-  const used = new Set([...ofRuns, ...ofDrafts].flatMap(referencesIn).map(({ sha256 }) => sha256));
+  const runs = await transaction.objectStore('runs').getAll();
+  const drafts = await transaction.objectStore('attachments').getAll();
+  const attached = [...runs, ...drafts].flatMap(({ attachments }) => referencesIn(attachments));
+  const sources = drafts.flatMap(({ origin }) => origin?.sources ?? []);
+  const used = new Set([...attached, ...sources].map(({ sha256 }) => sha256));
   const store = transaction.objectStore('files');
   for (const sha256 of new Set((await store.getAllKeys()).map(([sha256]) => sha256))) {
     if (!used.has(sha256)) await store.delete(keysUnder(sha256));
@@ -71,11 +77,21 @@ export async function listAttachments(): Promise<Map<string, Attachments>> {
   return new Map(all.map(({ file, attachments }) => [file, attachments]));
 }
 
+export const loadOrigin = async (file: string): Promise<DataOrigin | undefined> =>
+  (await read((transaction) => transaction.objectStore('attachments').get(file)))?.origin;
+
 /** Replaces all that is attached to a draft. */
-export function saveAttachments(file: string, attachments: Attachments, contents: Contents): Promise<void> {
+export function saveAttachments(
+  file: string,
+  attachments: Attachments,
+  contents: Contents,
+  origin?: DataOrigin,
+): Promise<void> {
   return write(async (transaction) => {
     const store = transaction.objectStore('attachments');
-    await (referencesIn(attachments).length > 0 ? store.put({ file, attachments }) : store.delete(file));
+    await (referencesIn(attachments).length > 0
+      ? store.put({ file, attachments, ...(origin && { origin }) })
+      : store.delete(file));
     await deleteUnusedFiles(transaction);
     await putFiles(transaction, contents);
   });

@@ -1,5 +1,6 @@
 // Version 2 of the database, as docs/storage.md describes it. Users keep their runs in it: add to it, change nothing.
 import type { DBSchema } from 'idb';
+import type { DataOptions } from '../ingest/source.ts';
 import type {
   CarryOver,
   Checkpoint,
@@ -43,6 +44,16 @@ export interface FileReference {
 export const ATTACHMENT_KINDS = ['model', 'data'] as const;
 export type AttachmentKind = (typeof ATTACHMENT_KINDS)[number];
 export type Attachments = Partial<Record<AttachmentKind, FileReference[]>>;
+
+/** The name under which the studio's data is attached. No draft has it, and every draft gets that data. */
+export const EVERY_DRAFT = '';
+
+/** What data was read from, so that it can be read again. */
+export interface DataOrigin {
+  options: DataOptions;
+  /** A JSON list of each file's `[path, size]`, and the bytes of all of them, end to end. Absent if they are not kept. */
+  sources?: [list: FileReference, joined: FileReference];
+}
 
 /** A change of a run's hooks or settings. What came after it is the next edit's `before`, or else the record's own. */
 export interface RunEdit {
@@ -146,7 +157,7 @@ export interface Schema extends DBSchema {
   tensors: { key: [run: string, step: number, tensor: number, offset: number]; value: SavedTensor['values'] };
   files: { key: [sha256: string, offset: number]; value: Uint8Array };
   /** What is attached to the draft of this name, for its next run. */
-  attachments: { key: string; value: { file: string; attachments: Attachments } };
+  attachments: { key: string; value: { file: string; attachments: Attachments; origin?: DataOrigin } };
 }
 
 /** The stores that hold the parts of a run. */

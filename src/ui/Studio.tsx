@@ -1,9 +1,11 @@
 import type { ReactNode } from 'react';
+import { DoubtDialog } from './data/DoubtDialog.tsx';
+import { DropZone } from './drop/DropZone.tsx';
 import { EditorPane } from './editor/EditorPane.tsx';
 import { Notices } from './Notices.tsx';
 import { Console } from './panels/Console.tsx';
 import { ResultTabs } from './panels/ResultTabs.tsx';
-import { DropZone } from './sidebar/DropZone.tsx';
+import { AttachedData } from './sidebar/AttachedData.tsx';
 import { RunList } from './sidebar/RunList.tsx';
 import { SavedModel } from './sidebar/SavedModel.tsx';
 import { SettingsForm } from './sidebar/SettingsForm.tsx';
@@ -18,6 +20,7 @@ export function Studio(): ReactNode {
       <main className="panes">
         <div className="sidebar">
           <RunList />
+          <AttachedData />
           <SavedModel />
           <SettingsForm />
         </div>
@@ -28,6 +31,7 @@ export function Studio(): ReactNode {
         <ResultTabs />
       </main>
       <DropZone />
+      <DoubtDialog />
     </div>
   );
 }

@@ -1,5 +1,6 @@
 import Papa from 'papaparse';
 import { expect, test, vi } from 'vitest';
+import { packData } from '../../ingest/packed.ts';
 import { checkpointAt, started, steps } from '../events.testing.ts';
 import { readRunFile } from '../file/read.ts';
 import { richRun } from '../file/runs.testing.ts';
@@ -8,18 +9,25 @@ import { hashFiles } from '../files.ts';
 import { exportPredictions, exportRun } from './formats.ts';
 
 const FITTED = { preprocessing: { kind: 'table', label: 'y' }, classes: [], target: { mean: 2, deviation: 3 } };
-const DATA = [
-  { name: 'data.json', bytes: Uint8Array.of(1) },
-  { name: 'train-inputs.bin', bytes: Uint8Array.of(2, 3) },
-];
+const column = { values: Float32Array.of(1, 2), shape: [], dtype: 'float32' };
+const train = { size: 2, inputs: column, labels: column };
+const DATA = await packData({
+  ...FITTED,
+  name: 'a.csv',
+  task: 'regression',
+  columns: [],
+  facts: [],
+  warnings: [],
+  train,
+});
 const NEW_FILES = [{ name: 'new.csv', bytes: Uint8Array.of(4) }];
 const textOf = ({ bytes }) => Buffer.from(bytes).toString();
 
 /** It has been through a run file. */
-async function runWithData() {
+async function runWithData(data = DATA) {
   const checkpoint = { type: 'checkpoint', checkpoint: checkpointAt(1), keep: 1 };
   const run = await richRun([{ ...started(0), fitted: FITTED }, ...steps(1, 1), checkpoint]);
-  const { references, contents } = await hashFiles(DATA);
+  const { references, contents } = await hashFiles(data);
   run.history.record.attachments = { data: references };
   run.history.contents = contents;
   const zip = new Uint8Array(Buffer.concat(writeRunFile(run).pieces));
@@ -56,4 +64,10 @@ test('predictions are a CSV whose text is no formula, and their warnings are pas
 test('a new file that is refused gives the reason', async () => {
   const runHooks = async () => ({ type: 'failed', failure: { kind: 'input', message: 'new.csv: It is empty.' } });
   await expect(exportPredictions(await runWithData(), NEW_FILES, { runHooks })).rejects.toThrow('It is empty');
+});
+
+test('a run file whose data does not describe itself is refused', async () => {
+  const bytes = new TextEncoder().encode(textOf(DATA[0]).replace('"a.csv"', '{}'));
+  await expect(runWithData([{ name: 'data.json', bytes }])).rejects.toThrow('summary.name');
+  await expect(runWithData([])).rejects.toThrow('no files');
 });

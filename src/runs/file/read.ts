@@ -7,7 +7,7 @@ import { newRunId, type History } from '../history.ts';
 import type { DatedCheckpoint, WholeRun } from '../whole.ts';
 import { BadFile, corrupt, quoted } from './bad-file.ts';
 import { loggedFrom, METRICS, metricsFrom, SERIES } from './curves.ts';
-import { checked } from './json.ts';
+import { checked, decodeJson, decodeText } from './json.ts';
 import { MANIFEST_NAME, Parts } from './parts.ts';
 import { openAlbum, PICTURES } from './pictures.ts';
 import { toSaved } from './safetensors.ts';
@@ -64,6 +64,12 @@ async function readContents(parts: Parts, { attachments }: RunRecord): Promise<C
     if (bytes.length !== file.size || (!known && (await sha256(bytes)) !== file.sha256))
       throw corrupt(name, `is not the attached ${quoted(file.name)}`);
     contents.set(file.sha256, bytes);
+  }
+  if (attachments?.data) {
+    const [header] = attachments.data;
+    if (!header) throw corrupt(MANIFEST_NAME, 'lists data that has no files');
+    const name = `files/${header.sha256}`;
+    checked(name, schema.DATA_HEADER, decodeJson(name, decodeText(name, contents.get(header.sha256)!)));
   }
   return contents;
 }

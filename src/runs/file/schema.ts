@@ -158,6 +158,23 @@ export const CHECKPOINT = fieldsOf<Omit<DatedCheckpoint, 'tensors'>>()({
   savedAt: time.optional(),
 });
 
+/** What the screen shows of attached data. The worker checks the rest when it unpacks it. */
+export const DATA_HEADER = z.object({
+  summary: fitted.extend({
+    name: text,
+    task: text,
+    columns: z.array(z.object({ name: text, type: text, role: text, missing: count, note: text.optional() })),
+    facts: texts,
+    warnings: texts,
+    preview: z.array(texts).optional(),
+    examples: count,
+    heldOut: count,
+    inputShape: z.array(count),
+    balance: z.array(z.tuple([count, count])),
+    sha256,
+  }),
+});
+
 export const VALIDATIONS = z.array(validation);
 export const LOGS = z.array(fieldsOf<Log>()({ step, values: json }));
 export const PLOTS = z.array(fieldsOf<LoggedPlot>()({ name: text, step, plot: json })).max(MOST_NAMES);

@@ -60,7 +60,7 @@ function attachedParts({ history: { record, contents } }: WholeRun): Part[] {
   return [...names].map(([sha256, name]) => {
     const bytes = contents?.get(sha256);
     if (!bytes) throw new BadFile(`The attached file ${name} is missing.`);
-    return { name: `files/${sha256}`, pieces: [bytes] };
+    return { name: `files/${sha256}`, pieces: [bytes], unchanging: true };
   });
 }
 

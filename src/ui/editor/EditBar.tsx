@@ -1,9 +1,11 @@
 // Under the editor: what its code and settings can do for a run that exists.
 import { GitFork, X } from 'lucide-react';
 import type { ReactNode } from 'react';
+import type { RunRecord } from '../../runs/format.ts';
 import type { History } from '../../runs/history.ts';
 import { versionAt } from '../../runs/versions.ts';
 import type { Edit } from '../../worker/client.ts';
+import { dataOf, useAttachments } from '../state/attachments.ts';
 import { copyToDraft, draftOverrides, draftSource, originalName, useDrafts } from '../state/drafts.ts';
 import { applyDraft, differences, useEdits } from '../state/edits.ts';
 import { hasCheckpoint, useRuns } from '../state/runs.ts';
@@ -12,6 +14,14 @@ import { useTraining, type Active } from '../state/training.ts';
 import { count, runName } from '../wording.ts';
 
 const EDITABLE: Active['phase'][] = ['compiling', 'training', 'validating', 'paused'];
+
+/** An edit changes code and settings, and a person who has just dropped a file may expect more. */
+function OwnData({ record }: { record: RunRecord }): ReactNode {
+  const file = useDrafts((state) => state.file);
+  const attached = useAttachments((state) => dataOf(state, file)?.[0].sha256);
+  if (attached === record.attachments?.data?.[0]?.sha256) return null;
+  return <span className="own-data">It keeps its own data. Only Run takes what is attached now.</span>;
+}
 
 function ForkBar({ history, step, draft }: { history: History; step: number; draft: Edit }): ReactNode {
   const { record } = history;
@@ -28,6 +38,7 @@ function ForkBar({ history, step, draft }: { history: History; step: number; dra
         {edited
           ? `The editor differs in: ${changed.join(', ')}.`
           : 'Change the code or a setting to try something else.'}
+        <OwnData record={record} />
         {running && ` This stops ${running}, which you can resume.`}
       </p>
       <button
@@ -81,6 +92,7 @@ export function EditBar({ draftHidden }: { draftHidden: boolean }): ReactNode {
     <section className="edit-bar" aria-label="Edit">
       <p>
         Differs from {runName(record)} in: <b>{changed.join(', ')}</b>
+        <OwnData record={record} />
       </p>
       <button
         className={active ? 'button primary' : 'button'}

@@ -5,6 +5,7 @@ import { EditDialog } from '../compare/EditDialog.tsx';
 import { Lazily } from '../Lazily.tsx';
 import { PredictionsTab } from '../predictions/PredictionsTab.tsx';
 import { useRuns } from '../state/runs.ts';
+import { showTab, useTab } from '../state/tab.ts';
 import { runName } from '../wording.ts';
 import { RunFacts } from './RunFacts.tsx';
 
@@ -12,6 +13,7 @@ import { RunFacts } from './RunFacts.tsx';
 const TABS: { label: string; Panel: ComponentType<{ history?: History }> }[] = [
   { label: 'Charts', Panel: lazy(() => import('../charts/ChartsTab.tsx')) },
   { label: 'Predictions', Panel: PredictionsTab },
+  { label: 'Data', Panel: lazy(() => import('../data/DataTab.tsx')) },
   { label: 'Replicas', Panel: lazy(() => import('../replicas/ReplicasTab.tsx')) },
   { label: 'Checkpoints', Panel: lazy(() => import('../checkpoints/CheckpointsTab.tsx')) },
   { label: 'Compare', Panel: lazy(() => import('../compare/CompareTab.tsx')) },
@@ -19,8 +21,9 @@ const TABS: { label: string; Panel: ComponentType<{ history?: History }> }[] = [
 
 export function ResultTabs(): ReactNode {
   const history = useRuns((runs) => runs.open);
+  const tab = useTab((state) => state.tab);
   return (
-    <Tabs.Root className="results" defaultValue={TABS[0].label}>
+    <Tabs.Root className="results" value={tab} onValueChange={showTab}>
       <div className="pane-bar">
         <Tabs.List aria-label="Results">
           {TABS.map(({ label }) => (
@@ -29,7 +32,9 @@ export function ResultTabs(): ReactNode {
             </Tabs.Trigger>
           ))}
         </Tabs.List>
-        {history && history.record.step > 0 && <span className="results-name">{runName(history.record)}</span>}
+        {tab !== 'Data' && history && history.record.step > 0 && (
+          <span className="results-name">{runName(history.record)}</span>
+        )}
       </div>
       {TABS.map(({ label, Panel }) => (
         <Tabs.Content key={label} value={label} className="result">

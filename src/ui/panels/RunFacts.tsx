@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { History } from '../../runs/history.ts';
+import { useSummary } from '../state/data-summary.ts';
 import { useTraining } from '../state/training.ts';
 import { MODIFIER } from '../toolbar/commands.ts';
 import { count, counted, measure } from '../wording.ts';
@@ -9,7 +10,8 @@ export function RunFacts({ history }: { history?: History }): ReactNode {
   const pace = useTraining(({ active }) =>
     active?.record.id === history?.record.id ? active?.stepsPerSecond : undefined,
   );
-  const { device, settings, parameters, summary, attachments, data } = history?.record ?? {};
+  const { device, settings, parameters, summary, attachments, data, fitted } = history?.record ?? {};
+  const attached = useSummary(attachments?.data, history?.contents);
   if (!history || !device || !settings || parameters === undefined) {
     return (
       <footer className="run-facts-bar">
@@ -25,7 +27,8 @@ export function RunFacts({ history }: { history?: History }): ReactNode {
   const facts = [
     counted(parameters, 'parameter'),
     attachments?.model && `${attachments.model[0].name} attached`,
-    data && `data ${data.sha256.slice(0, 7)}`,
+    attached && !fitted && `${attached.name} attached, but not its data set`,
+    data && `data ${attached && fitted ? `${attached.name}, ` : ''}${data.sha256.slice(0, 7)}`,
     `batch ${count(settings.batchSize)}`,
     msPerStep && `${measure(msPerStep, 3)} ms a step`,
     newest === undefined

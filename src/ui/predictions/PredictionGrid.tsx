@@ -5,10 +5,13 @@ import type { History } from '../../runs/history.ts';
 import type { Prediction } from '../../worker/protocol.ts';
 import { Thumbnail } from '../Thumbnail.tsx';
 import { count, percent } from '../wording.ts';
+import { PredictionRows } from './PredictionRows.tsx';
 import './predictions.css';
 import { useTimeline, type Timeline } from './timeline.ts';
 
 const EMPTY_CELLS = 25;
+
+const areRows = (items: Prediction[]): boolean => items.some(({ fields }) => fields);
 
 function Cell({ example, image, text, predictedImage, predicted, truth, confidence, correct }: Prediction): ReactNode {
   const sure = confidence === undefined ? '' : ` (${percent(confidence, 0)})`;
@@ -39,6 +42,7 @@ function Cell({ example, image, text, predictedImage, predicted, truth, confiden
 function Key({ items = [], split }: Partial<Grid>): ReactNode {
   const paired = items.some(({ image, predictedImage }) => image && predictedImage);
   const truthless = items.length > 0 && items.every(({ truth }) => !truth);
+  if (areRows(items)) return <p className="key">{split === 'train' ? 'Training' : 'Validation'} examples</p>;
   return (
     <p className="key">
       {split === 'train' ? 'Training' : 'Validation'} examples: {paired && 'input beside '}
@@ -56,6 +60,7 @@ function shapeOf(items: Prediction[]): CSSProperties {
 }
 
 const Cells = memo(function Cells({ items }: Pick<Grid, 'items'>): ReactNode {
+  if (areRows(items)) return <PredictionRows items={items} />;
   return (
     <ul style={shapeOf(items)}>
       {items.map((item, index) => (

@@ -1,40 +1,18 @@
 import { X } from 'lucide-react';
-import { useRef, type ReactNode } from 'react';
-import { attachModel, detachAll, useAttachments } from '../state/attachments.ts';
+import type { ReactNode } from 'react';
+import { Chooser } from '../drop/Chooser.tsx';
+import type { Picked } from '../drop/picked.ts';
+import { attachModel, detach, useAttachments } from '../state/attachments.ts';
 import { useDrafts } from '../state/drafts.ts';
 import { bytes, counted } from '../wording.ts';
-import { chosenFiles } from './offered-files.ts';
-
-function Chooser({ label, file, folder }: { label: string; file: string; folder: boolean }): ReactNode {
-  const input = useRef<HTMLInputElement>(null);
-  return (
-    <>
-      <button className="button" onClick={() => input.current?.click()}>
-        {label}
-      </button>
-      <input
-        ref={input}
-        type="file"
-        hidden
-        multiple
-        {...(folder && { webkitdirectory: '' })}
-        onChange={({ target }) => {
-          const files = [...(target.files ?? [])];
-          if (files.length > 0) void attachModel(file, chosenFiles(files));
-          // Choosing the same files again is then a change too.
-          target.value = '';
-        }}
-      />
-    </>
-  );
-}
 
 export function SavedModel(): ReactNode {
   const file = useDrafts((state) => state.file);
   const model = useAttachments(({ byFile }) => byFile.get(file)?.model);
   const reading = useAttachments((state) => state.reading);
+  const attach = (files: Picked[]): void => void attachModel(file, files);
   return (
-    <section className="saved-model" aria-labelledby="saved-model-heading">
+    <section className="attached" aria-labelledby="saved-model-heading">
       <h2 id="saved-model-heading" className="pane-heading">
         Saved model <small>to fine-tune</small>
       </h2>
@@ -52,15 +30,15 @@ export function SavedModel(): ReactNode {
             className="icon-button"
             aria-label="Detach the model"
             title="Detach"
-            onClick={() => void detachAll(file)}
+            onClick={() => void detach(file, 'model')}
           >
             <X size={14} />
           </button>
         </div>
       ) : (
         <div title="A model.json with its .bin files, as TensorFlow.js saves them. You can also drop them on the page.">
-          <Chooser label="Attach files" file={file} folder={false} />
-          <Chooser label="Folder" file={file} folder />
+          <Chooser label="Attach files" onChoose={attach} />
+          <Chooser label="Folder" onChoose={attach} folder />
         </div>
       )}
     </section>

@@ -3,7 +3,7 @@ import { create } from 'zustand';
 import type { History } from '../../runs/history.ts';
 import type { Version } from '../../runs/versions.ts';
 import type { Settings } from '../../worker/protocol.ts';
-import { copyAttachments, detachAll } from './attachments.ts';
+import { copyAttachments, detach } from './attachments.ts';
 import { lastOpened, loadDrafts, onDraftElsewhere, rememberOpened, storeDraft, type Draft } from './local-storage.ts';
 import { dismiss, warn } from './notices.ts';
 
@@ -87,7 +87,7 @@ export function discardDraft(): void {
   const recipe = RECIPES.get(file);
   if (recipe !== undefined) return editSource(recipe);
   saveDraft(file, undefined);
-  void detachAll(file);
+  void detach(file);
 }
 
 export function trustDraft(): void {
@@ -103,6 +103,17 @@ function openNewDraft(stem: string, draft: Draft): string {
   saveDraft(name, draft);
   openFile(name);
   return name;
+}
+
+/** Opens a recipe. If it has edits that `serves` refuses, they stay, and its own text opens under another name. */
+export function openRecipe(name: string, serves: (source: string) => boolean): void {
+  const { drafts } = useDrafts.getState();
+  const source = RECIPES.get(name)!;
+  const draft = drafts.get(name);
+  if (!draft?.untrusted && serves(draft?.source ?? source)) return openFile(name);
+  const copy = [...drafts].find(([file, each]) => file.startsWith(name) && each.source === source && !each.untrusted);
+  if (copy) openFile(copy[0]);
+  else openNewDraft(name, { source, overrides: {} });
 }
 
 /** The name of a file, without what makes it that of a copy from a run. */

@@ -1,30 +1,34 @@
 // The ways to set a run going: anew, from its newest checkpoint, or as a fork.
 import { forkRun } from '../../runs/copies.ts';
 import { storageProblem } from '../../runs/database.ts';
-import { loadContents } from '../../runs/files.ts';
 import type { RunRecord } from '../../runs/format.ts';
 import { newHistory } from '../../runs/history.ts';
 import { deleteRun, loadNewestCheckpoint } from '../../runs/library.ts';
 import type { Edit } from '../../worker/client.ts';
 import { runName } from '../wording.ts';
-import { attachedTo } from './attachments.ts';
+import { attachedTo, contentsOf } from './attachments.ts';
 import { mayRun, runnableDraft } from './consent.ts';
+import { settleData } from './data-doubts.ts';
 import { dismissOutcome, onceProved, useEdits } from './edits.ts';
 import { warn } from './notices.ts';
 import { historyOf, inMemory, nextNumber, openRun, showStored, unlist, useRuns } from './runs.ts';
 import { newRecorder } from './saving.ts';
+import { leaveTab } from './tab.ts';
 import { makeWay, occupy, train, useTraining } from './training.ts';
 
 /** Starts a new run of the draft. A paused run is stopped first. */
 export async function runDraft(singleStep: boolean): Promise<void> {
   const draft = runnableDraft();
-  if (!draft) return;
+  const answer = draft && (await settleData(draft));
+  if (!draft || !answer) return;
+  if (answer === 'other recipe') return runDraft(singleStep);
   await makeWay();
   if (useTraining.getState().active) return;
+  leaveTab('Data');
   useEdits.setState({ outcome: undefined, forkPoint: undefined });
   const history = newHistory({ ...draft, number: nextNumber() });
   await occupy(history.record, async () => {
-    const { attachments, contents } = await attachedTo(draft.file);
+    const { attachments, contents } = await attachedTo(draft.file, answer === 'with data');
     if (attachments) history.record.attachments = attachments;
     history.contents = contents;
     await train(newRecorder(history), { source: draft.source, overrides: draft.overrides, singleStep });
@@ -47,7 +51,7 @@ async function carryOn(id: string, { singleStep, edit, otherwise = '' }: Onward)
   const { record } = history;
   const resumeFrom = history.checkpoint ?? (await loadNewestCheckpoint(id));
   if (!resumeFrom) throw new Error('It has no checkpoint.');
-  history.contents ??= await loadContents(record.attachments);
+  history.contents ??= await contentsOf(record.attachments);
   const { source, overrides } = edit ?? { source: record.source, overrides: record.settings ?? record.overrides };
   const start = { source, overrides, resumeFrom, singleStep, edited: edit !== undefined };
   await train(inMemory.get(id) ?? newRecorder(history), start, edit && onceProved(history, edit, otherwise));

@@ -2,7 +2,7 @@
 import { Pause, Play, Redo2, Square, StepForward, type LucideIcon } from 'lucide-react';
 import { referencesIn } from '../../runs/files.ts';
 import type { Attachments, RunRecord } from '../../runs/format.ts';
-import { useAttachments } from '../state/attachments.ts';
+import { attachmentsOf, useAttachments } from '../state/attachments.ts';
 import { draftOverrides, draftSource, useDrafts } from '../state/drafts.ts';
 import { differences } from '../state/edits.ts';
 import { hasCheckpoint, useRuns } from '../state/runs.ts';
@@ -35,7 +35,7 @@ export function situation(): Situation {
 function cameFromDraft({ source, overrides, attachments }: RunRecord): boolean {
   const drafts = useDrafts.getState();
   const hashes = (of?: Attachments): string => String(referencesIn(of).map(({ sha256 }) => sha256));
-  const sameFiles = hashes(attachments) === hashes(useAttachments.getState().byFile.get(drafts.file));
+  const sameFiles = hashes(attachments) === hashes(attachmentsOf(useAttachments.getState(), drafts.file));
   return (
     sameFiles &&
     differences({ source, overrides }, { source: draftSource(drafts), overrides: draftOverrides(drafts) }).length === 0

@@ -31,8 +31,6 @@ export const exportRunAs = (id: string, format: ExportFormat): Promise<void> =>
     (await import('./run-files.ts')).downloadExport(id, format),
   );
 
-export const isRunFile = ({ name, type }: File): boolean => /\.zip$/i.test(name) || /^application\/(x-)?zip/.test(type);
-
 export const openRunFile = (file: File): Promise<void> =>
   attempt('Opening…', `${file.name} was not opened.`, async () => (await import('./run-files.ts')).adoptRun(file));
 

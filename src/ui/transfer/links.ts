@@ -1,6 +1,6 @@
 // The draft as a link, and a link as a new draft.
 import { decodeLink, encodeLink } from '../../runs/file/link.ts';
-import { useAttachments } from '../state/attachments.ts';
+import { attachmentsOf, useAttachments } from '../state/attachments.ts';
 import { draftOverrides, draftSource, openUntrustedDraft, useDrafts } from '../state/drafts.ts';
 import { warn } from '../state/notices.ts';
 import { useRuns } from '../state/runs.ts';
@@ -18,7 +18,7 @@ export async function copyDraftLink(): Promise<string | void> {
     history.replaceState(null, '', link);
     return warn('action', 'The browser does not let this page copy. The link is in the address bar.');
   }
-  if (record ? record.attachments : useAttachments.getState().byFile.has(drafts.file))
+  if (record ? record.attachments : attachmentsOf(useAttachments.getState(), drafts.file))
     warn('action', 'The link carries code and settings, but not what is attached. A run file holds that too.');
   return 'Link copied';
 }

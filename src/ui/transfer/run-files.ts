@@ -9,20 +9,18 @@ import { blobSource } from '../../ingest/archive/zip-directory.ts';
 import { packZip } from '../../runs/file/zip.ts';
 import { newRunId } from '../../runs/history.ts';
 import type { WholeRun } from '../../runs/whole.ts';
-import { startRun } from '../../worker/client.ts';
-import { isEnding, type Ending, type RunRequest } from '../../worker/protocol.ts';
-import { mayRun } from '../state/consent.ts';
 import { warn } from '../state/notices.ts';
 import { inMemory, nextNumber, showStored } from '../state/runs.ts';
 import { keepInMemory } from '../state/saving.ts';
 import { runName } from '../wording.ts';
 import { download } from './download.ts';
+import { exporterFor, unlessRefused } from './exporter.ts';
 
 const ZIP = { type: 'application/zip' };
 /** An export only builds the data set and the model. Nothing else would end hooks that never return. */
 const MOST_EXPORT_MS = 120_000;
 
-function wholeRun(id: string, choose: Chooser): Promise<WholeRun> {
+export function wholeRun(id: string, choose: Chooser): Promise<WholeRun> {
   const recorder = inMemory.get(id);
   const onLoss = (error: unknown): void =>
     warn('action', `The download lacks the older checkpoints, grids and logs. ${storageProblem(error)}`);
@@ -43,29 +41,12 @@ export async function downloadRun(id: string): Promise<void> {
   if (leftOut > 0) warn('action', describeLeftOut(leftOut));
 }
 
-function runToEnd(request: RunRequest): Promise<Ending> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(() => handle.send('stop'), MOST_EXPORT_MS);
-    const handle = startRun(request, (events) => {
-      const ending = events.find(isEnding);
-      if (!ending) return;
-      clearTimeout(timer);
-      resolve(ending);
-    });
-  });
-}
-
-class NoConsent extends Error {}
-
 export async function downloadExport(id: string, format: ExportFormat): Promise<void> {
   const ofWeights = EXPORT_FORMATS[format].of === 'weights';
   const run = await wholeRun(id, (all) => (ofWeights ? all.slice(-1) : []));
   const { record } = run.history;
-  const files = await exportRun(run, format, {
-    runHooks: (request) => (mayRun(record) ? runToEnd(request) : Promise.reject(new NoConsent())),
-    warn: (text) => warn('action', text),
-  }).catch((error: unknown) => (error instanceof NoConsent ? undefined : Promise.reject(error)));
-  // `mayRun` has said why.
+  const exporter = exporterFor(record, (text) => warn('action', text), AbortSignal.timeout(MOST_EXPORT_MS));
+  const files = await unlessRefused(exportRun(run, format, exporter));
   if (!files) return;
 
   const stem = runName(record);
