@@ -35,9 +35,10 @@ const startOf = (bytes: Uint8Array): string => String.fromCharCode(...bytes.suba
 export const isNamedAsImage = (path: string): boolean => IMAGE_ENDINGS.test(endingOf(path));
 
 /** Why a file of the format `other` is not read. */
-export function whyNotRead(bytes: Uint8Array): string | undefined {
+export function whyNotRead(path: string, bytes: Uint8Array): string | undefined {
   const start = startOf(bytes);
-  return OTHERS.find(([pattern]) => pattern.test(start))?.[1];
+  const misnamed = /^(zip|npz)$/.test(endingOf(path)) ? 'It is named as an archive, but is none.' : undefined;
+  return OTHERS.find(([pattern]) => pattern.test(start))?.[1] ?? misnamed;
 }
 
 /** An `unknown` file may be a text or a table. */
@@ -46,7 +47,7 @@ export function formatOf(path: string, bytes: Uint8Array): Format {
   const format = STARTS.find(([, pattern]) => pattern.test(start))?.[0];
   if (format === 'zip' && /^(xls[xm]|ods)$/.test(ending)) return 'table';
   if (format) return format;
-  if (whyNotRead(bytes)) return 'other';
+  if (whyNotRead(path, bytes)) return 'other';
   if (ending === 'npy' || /(^|[-.])(idx\d?|ubyte)$/i.test(path)) return 'array';
   return TABLE_ENDINGS.test(ending) ? 'table' : 'unknown';
 }

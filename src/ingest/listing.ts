@@ -50,13 +50,13 @@ function withBytes(file: SourceFile, format: Format, kept?: Bytes): ListedFile {
 export async function listFiles(chosen: SourceFile[], { options, progress }: Reading): Promise<Listing> {
   if (chosen.length === 0) throw new BadData('The folder', 'It has no files.');
   const listing: Listing = { name: nameOf(chosen).normalize(), files: [], warnings: [] };
-  const spent = { opened: 0, unpacked: 0 };
+  let unpacked = 0;
 
   async function unpack(file: SourceFile, bytes: Bytes, format: Format): Promise<SourceFile[] | undefined> {
     progress(0, `Unpacking ${baseName(file.path)}`);
     if (format === 'gzip') {
-      const inner = await (await import('./archive/gzip.ts')).gunzip(file.path, bytes, spent.unpacked);
-      spent.unpacked += inner.length;
+      const inner = await (await import('./archive/gzip.ts')).gunzip(file.path, bytes, unpacked);
+      unpacked += inner.length;
       return [{ path: file.path.replace(/\.gz(ip)?$/i, ''), size: inner.length, read: async () => inner }];
     }
     const { filesInZip } = await import('./archive/zip-files.ts');
@@ -64,8 +64,8 @@ export async function listFiles(chosen: SourceFile[], { options, progress }: Rea
     if (files.some(({ path }) => SPREADSHEET.test(path))) return undefined;
     if (files.some(({ path }) => path.endsWith('/data.pkl')))
       throw new BadData(file.path, 'It is a PyTorch pickle, which is not read. Save its arrays with numpy.savez.');
-    spent.unpacked += sizeOfAll(files);
-    checkLimit(file.path, 'bytes', spent.unpacked);
+    unpacked += sizeOfAll(files);
+    checkLimit(file.path, 'bytes', unpacked);
     listing.warnings.push(...warnings);
     return files;
   }
@@ -74,13 +74,15 @@ export async function listFiles(chosen: SourceFile[], { options, progress }: Rea
     const files = withoutLitter(all).map((file) => withBytes(file, isNamedAsImage(file.path) ? 'image' : 'unknown'));
     checkLimit(listing.name, 'files', listing.files.length + files.length);
     const amongImages = 2 * files.filter(({ format }) => format === 'image').length > files.length;
+    // Images are read later, a few at a time, and what strays among them never.
+    const closed: ListedFile[] = [];
     for (const file of files) {
-      if (file.format === 'image' || (amongImages && (endingOf(file.path) || file.size > MOST.bytes))) {
-        listing.files.push(file);
-        continue;
-      }
-      checkLimit(file.path, 'bytes', file.size);
-      if (depth === 0) checkLimit(listing.name, 'bytes', (spent.opened += file.size));
+      const isStray = amongImages && (endingOf(file.path) !== '' || file.size > MOST.bytes);
+      (file.format === 'image' || isStray ? listing.files : closed).push(file);
+    }
+    for (const { path, size } of closed) checkLimit(path, 'bytes', size);
+    checkLimit(listing.name, 'bytes', sizeOfAll(closed));
+    for (const file of closed) {
       const bytes = await file.read();
       const format = formatOf(file.path, bytes);
       const isArchive = format === 'zip' || format === 'gzip';

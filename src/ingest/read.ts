@@ -37,7 +37,7 @@ async function oneFile({ name, files, warnings }: Listing): Promise<ListedFile> 
     throw new BadData(name, `A table or a text is one file, and this has ${listed(paths)}. Choose one of them.`);
   const [file] = named;
   if (file.size === 0) throw new BadData(file.path, 'The file is empty.');
-  if (file.format === 'other') throw new BadData(file.path, whyNotRead(await file.read())!);
+  if (file.format === 'other') throw new BadData(file.path, whyNotRead(file.path, await file.read())!);
   const others = paths.filter((path) => path !== file.path);
   warnings.push(...leftOut(others, `only ${file.path} is read`));
   return file;
