@@ -1,7 +1,8 @@
-// `npm run bench`: times Lockstep's training step beside those of its peers, and what keeping runs costs.
+// `npm run bench`: times Lockstep's training step beside those of its peers, and what keeping runs and reading files cost.
 import { program } from 'commander';
 import { wholeNumber } from '../src/cli/flags.ts';
 import { BATCH_SIZE, nameOf, selectCases, type Case } from './cases.ts';
+import { dataReport } from './data.ts';
 import { buildPeers, describeMachine, measure } from './measure.ts';
 import { storageReport } from './storage.ts';
 import { figure, resultsTable, type Results } from './table.ts';
@@ -32,7 +33,10 @@ async function timeSteps(cases: Case[], flags: Flags): Promise<void> {
 }
 
 /** What is measured beside the step. Its name is its filter. */
-const REPORTS = new Map([['storage', storageReport]]);
+const REPORTS = new Map([
+  ['storage', storageReport],
+  ['data', dataReport],
+]);
 
 async function bench(filters: string[], flags: Flags): Promise<void> {
   const ofSteps = filters.filter((filter) => !REPORTS.has(filter));
@@ -50,7 +54,10 @@ process.on('SIGINT', () => process.exit(130));
 
 await program
   .name('npm run bench --')
-  .argument('[filters...]', 'time only the cases that have all the words of a filter, as in cnn:cpu, jax-js or storage')
+  .argument(
+    '[filters...]',
+    'time only the cases that have all the words of a filter, as in cnn:cpu, jax-js, storage or data',
+  )
   .option('--rounds <n>', 'how often to time each case', wholeNumber(1), 3)
   .option('--steps <n>', "the steps to time, in place of each case's own number", wholeNumber(1))
   .action(bench)

@@ -1,12 +1,8 @@
 // What keeping runs costs, measured in the studio's own page.
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { chromium, type Page } from 'playwright-core';
 import { build } from 'rolldown';
-import { launchOptions } from '../src/cli/browser.ts';
-import { serveFolder } from '../src/cli/server.ts';
+import { inStudio } from './studio.ts';
 import { figure, median } from './table.ts';
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
@@ -18,23 +14,6 @@ const [STEPS, EVERY_STEPS, REGULAR_MS] = [600, 10, 10_000];
 
 /** The last one is the newest, and so the one that opens. */
 const HISTORY = [...new Array<number>(199).fill(4690), 1_000_000];
-
-/** The profile is on disk, since a private one keeps its database in memory. */
-async function inStudio<T>(work: (page: Page) => Promise<T>): Promise<T> {
-  const server = await serveFolder(path('../dist/site'), 0);
-  const profile = mkdtempSync(join(tmpdir(), 'lockstep-bench-'));
-  const context = await chromium.launchPersistentContext(profile, launchOptions());
-  try {
-    const [page] = context.pages();
-    page.setDefaultTimeout(300_000);
-    await page.goto(server.url);
-    return await work(page);
-  } finally {
-    await context.close();
-    server.close();
-    rmSync(profile, { recursive: true, maxRetries: 5 });
-  }
-}
 
 function msPerStep(policy: string): Promise<number> {
   const hooks = `createCkpt: () => (${policy}), atStep: { ${STEPS}: ({ stop }) => stop() },`;

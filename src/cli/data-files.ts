@@ -68,7 +68,7 @@ async function read(path: string, options: DataOptions): Promise<PackedFile[]> {
     if (!(error instanceof NeedsBrowser)) throw error;
   }
   const { readInBrowser } = await import('./headless.ts');
-  return readInBrowser(await loaded(path, files), options);
+  return readInBrowser(files, options);
 }
 
 export const readDataAt = (path: string, options: DataOptions): Promise<PackedFile[]> =>

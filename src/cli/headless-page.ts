@@ -1,6 +1,6 @@
 // The script of headless.html: it starts runs, and holds their events until the command line comes for them.
-import { BadData, type DataOptions } from '../ingest/source.ts';
-import { readInWorker, startRun, type RunHandle } from '../worker/client.ts';
+import { BadData } from '../ingest/source.ts';
+import { readInWorker, startRun, type RunHandle, type ToReader } from '../worker/client.ts';
 import type { AttachedFile, RunEvent, RunRequest } from '../worker/protocol.ts';
 import { decode, encode } from './crossing.ts';
 
@@ -53,10 +53,9 @@ window.startHeadlessRun = async (parcel, withCheckpoints) => {
 };
 
 window.readHeadlessData = async (parcel) => {
-  const { files, options } = await open<{ files: AttachedFile[]; options: DataOptions }>(parcel);
-  const blobs = files.map(({ name, bytes }) => ({ path: name, blob: new Blob([bytes]) }));
+  const { files, options } = await open<ToReader>(parcel);
   try {
-    return await answer(parcel, { files: await readInWorker(blobs, { options, progress() {} }) });
+    return await answer(parcel, { files: await readInWorker(files, { options, progress() {} }) });
   } catch (error) {
     if (!(error instanceof BadData)) throw error;
     return answer(parcel, { file: error.file, problem: error.problem, question: error.question });

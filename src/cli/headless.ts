@@ -1,6 +1,6 @@
 // Drives the built site in headless Chromium, so that the command line trains on the studio's own loop.
 import type { Browser, Page } from 'playwright-core';
-import { BadData, type DataOptions } from '../ingest/source.ts';
+import { BadData, type DataOptions, type SourceFile } from '../ingest/source.ts';
 import { isEnding, type AttachedFile, type Ending, type RunEvent, type RunRequest } from '../worker/protocol.ts';
 import { launchBrowser } from './browser.ts';
 import { decode, encode } from './crossing.ts';
@@ -51,7 +51,7 @@ function exchange(server: Server, value: unknown): { parcel: Parcel; read<Answer
   return {
     parcel: {
       text,
-      arraysUrl: server.offer(Buffer.concat(arrays)),
+      arraysUrl: server.offer(async () => Buffer.concat(arrays)),
       postUrl: server.accept((bytes) => (posted = bytes)),
     },
     read<Answer>(answer: string) {
@@ -94,8 +94,9 @@ export function withRunner<T>(work: (run: Runner) => Promise<T>): Promise<T> {
 }
 
 /** Gives the files of `packData`. */
-export function readInBrowser(files: AttachedFile[], options: DataOptions): Promise<AttachedFile[]> {
+export function readInBrowser(sources: SourceFile[], options: DataOptions): Promise<AttachedFile[]> {
   return withPage(BUILT_SITE, 'headless.html', async (page, server) => {
+    const files = sources.map(({ path, size, read }) => ({ path, size, url: server.offer(read) }));
     const { parcel, read } = exchange(server, { files, options });
     const outcome = read<ReadOutcome>(await page.evaluate((sent) => window.readHeadlessData(sent), parcel));
     if ('files' in outcome) return outcome.files;

@@ -16,8 +16,8 @@ export const BUILT_SITE = fileURLToPath(new URL('../../dist/site', import.meta.u
 
 export interface Server {
   url: string;
-  /** Serves these bytes once, at an address that nobody can guess, and gives that. */
-  offer(bytes: Uint8Array): string;
+  /** Serves what `read` gives, at an address that nobody can guess, and gives that. */
+  offer(read: () => Promise<Uint8Array>): string;
   /** Takes what is posted to an address that nobody can guess, and gives that. The answer comes after `take`. */
   accept(take: (bytes: Uint8Array) => void): string;
   close(): void;
@@ -43,16 +43,21 @@ export async function serveFolder(folder: string, port: number): Promise<Server>
     setHeaders: (response, path) =>
       path.startsWith('/assets/') && response.setHeader('Cache-Control', 'max-age=31536000, immutable'),
   });
-  const offered = new Map<string | undefined, Uint8Array>();
+  const offered = new Map<string | undefined, () => Promise<Uint8Array>>();
   const takers = new Map<string | undefined, (bytes: Uint8Array) => void>();
   const server = createServer((request, response) => {
     for (const [name, value] of Object.entries(ISOLATION_HEADERS)) response.setHeader(name, value);
     // A server may ignore ranges. Nothing here needs them, and sirv throws on one that runs backwards.
     delete request.headers.range;
-    const bytes = offered.get(request.url);
+    const read = offered.get(request.url);
     const take = takers.get(request.url);
-    if (offered.delete(request.url)) response.setHeader('Cache-Control', 'no-store').end(bytes);
-    else if (!take) sendFile(request, response);
+    if (read) {
+      response.setHeader('Cache-Control', 'no-store');
+      read().then(
+        (bytes) => response.end(bytes),
+        () => response.writeHead(500).end(),
+      );
+    } else if (!take) sendFile(request, response);
     else {
       const pieces: Buffer[] = [];
       request.on('data', (piece: Buffer) => pieces.push(piece));
@@ -67,9 +72,9 @@ export async function serveFolder(folder: string, port: number): Promise<Server>
   });
   return {
     url: `http://${HOST}:${(server.address() as AddressInfo).port}/`,
-    offer(bytes) {
+    offer(read) {
       const path = `/${randomUUID()}`;
-      offered.set(path, bytes);
+      offered.set(path, read);
       return path;
     },
     accept(take) {

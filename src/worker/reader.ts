@@ -1,10 +1,11 @@
 // The entry of the worker that reads the user's files, so that the page stays responsive.
 import { packData, type PackedFile } from '../ingest/packed.ts';
 import { readData } from '../ingest/read.ts';
-import { BadData, type DataOptions, type Question } from '../ingest/source.ts';
+import { BadData, type DataOptions, type Question, type SourceFile } from '../ingest/source.ts';
 
 export interface ToReader {
-  files: { path: string; blob: Blob }[];
+  /** The command line serves its files, so that a large folder is never in memory at once. */
+  files: ({ path: string; blob: Blob } | { path: string; size: number; url: string })[];
   options: DataOptions;
 }
 
@@ -18,6 +19,16 @@ const PROGRESS_MS = 100;
 
 const post = (message: FromReader, transfer: Transferable[] = []): void => self.postMessage(message, { transfer });
 
+function asSource(file: ToReader['files'][number]): SourceFile {
+  async function read(): Promise<Uint8Array<ArrayBuffer>> {
+    const body = 'blob' in file ? file.blob : await fetch(file.url);
+    const buffer = 'ok' in body && !body.ok ? undefined : await body.arrayBuffer().catch(() => undefined);
+    if (buffer) return new Uint8Array(buffer);
+    throw new BadData(file.path, 'It cannot be read. It may have been moved or changed since it was chosen.');
+  }
+  return { path: file.path, size: 'blob' in file ? file.blob.size : file.size, read };
+}
+
 self.onmessage = async ({ data: { files, options } }: MessageEvent<ToReader>): Promise<void> => {
   let reportedAt = -Infinity;
   function progress(share: number, doing: string): void {
@@ -25,20 +36,8 @@ self.onmessage = async ({ data: { files, options } }: MessageEvent<ToReader>): P
     reportedAt = performance.now();
     post({ type: 'progress', share, doing });
   }
-  const sources = files.map(({ path, blob }) => ({
-    path,
-    size: blob.size,
-    read: () =>
-      blob.arrayBuffer().then(
-        (buffer) => new Uint8Array(buffer),
-        () =>
-          Promise.reject(
-            new BadData(path, 'It cannot be read. It may have been moved or changed since it was chosen.'),
-          ),
-      ),
-  }));
   try {
-    const packed = await packData(await readData(sources, { options, progress }));
+    const packed = await packData(await readData(files.map(asSource), { options, progress }));
     post({ type: 'read', files: packed }, [...new Set(packed.map(({ bytes }) => bytes.buffer))]);
   } catch (error) {
     if (error instanceof BadData)

@@ -1,0 +1,24 @@
+// Lends the built studio, in a browser of its own.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { chromium, type Page } from 'playwright-core';
+import { launchOptions } from '../src/cli/browser.ts';
+import { BUILT_SITE, serveFolder } from '../src/cli/server.ts';
+
+/** The profile is on disk, since a private one keeps its database in memory. */
+export async function inStudio<T>(work: (page: Page) => Promise<T>): Promise<T> {
+  const server = await serveFolder(BUILT_SITE, 0);
+  const profile = mkdtempSync(join(tmpdir(), 'lockstep-bench-'));
+  const context = await chromium.launchPersistentContext(profile, launchOptions());
+  try {
+    const [page] = context.pages();
+    page.setDefaultTimeout(300_000);
+    await page.goto(server.url);
+    return await work(page);
+  } finally {
+    await context.close();
+    server.close();
+    rmSync(profile, { recursive: true, maxRetries: 5 });
+  }
+}
