@@ -19,10 +19,15 @@ export interface Listing {
 /** Archives in archives. */
 const MOST_DEPTH = 4;
 /** What operating systems and editors leave behind. */
-const LITTER = /(^|\/)(__MACOSX\/|\.[^/]|(Thumbs\.db|ehthumbs\.db|desktop\.ini|Icon\r)$|~\$)/i;
+const LITTER = /(^|\/)(__MACOSX\/|\.[^./]|(Thumbs\.db|ehthumbs\.db|desktop\.ini|Icon\r)$|~\$)/i;
+const MOST_ILLUSTRATIONS = 20;
 const SPREADSHEET = /\/(xl\/workbook\.xml|META-INF\/manifest\.xml)$/;
 
 export const sizeOfAll = (files: SourceFile[]): number => files.reduce((sum, { size }) => sum + size, 0);
+
+/** A few images in one folder may be plots of the data beside them. */
+export const areExamples = (images: SourceFile[]): boolean =>
+  images.length > MOST_ILLUSTRATIONS || new Set(images.map(({ path }) => path.replace(/[^/]*$/, ''))).size > 1;
 
 /** A hidden folder above all of the files was chosen on purpose. */
 function withoutLitter(files: SourceFile[]): SourceFile[] {
@@ -73,7 +78,8 @@ export async function listFiles(chosen: SourceFile[], { options, progress }: Rea
   async function add(all: SourceFile[], depth: number): Promise<void> {
     const files = withoutLitter(all).map((file) => withBytes(file, isNamedAsImage(file.path) ? 'image' : 'unknown'));
     checkLimit(listing.name, 'files', listing.files.length + files.length);
-    const amongImages = 2 * files.filter(({ format }) => format === 'image').length > files.length;
+    const images = files.filter(({ format }) => format === 'image');
+    const amongImages = 2 * images.length > files.length && areExamples(images);
     // Images are read later, a few at a time, and what strays among them never.
     const closed: ListedFile[] = [];
     for (const file of files) {

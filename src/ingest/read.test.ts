@@ -14,6 +14,7 @@ test.each([
   ['zipped', { 'a.zip': zipSync({ 'a/a.csv': CSV, '__MACOSX/a/._a.csv': CSV }) }],
   ['named as a text', { 'a.txt': CSV }],
   ['without an ending', { a: CSV }],
+  ['beside its plots', { 'd/a.csv': CSV, 'd/plots/1.png': '', 'd/plots/2.png': '' }],
   ['in a hidden folder', { '.cache/a.csv': CSV, '.cache/Thumbs.db': 'x' }],
 ])('a table is the same %s', async (_, files) => {
   expect(await hashOf(files)).toBe(await hashOf({ 'a.csv': CSV }));

@@ -1,6 +1,6 @@
 // Tells what kind of data the user's files are, and hands them to the reader of that kind, which loads only then.
 import { whyNotRead, type Format } from './formats.ts';
-import { listFiles, type ListedFile, type Listing } from './listing.ts';
+import { areExamples, listFiles, type ListedFile, type Listing } from './listing.ts';
 import { baseName, leftOut, listed, splitNamed } from './names.ts';
 import { checkOptions } from './options.ts';
 import type { NewInputs, Prepared, Preprocessing } from './prepared.ts';
@@ -9,18 +9,19 @@ import { BadData, type Reading, type SourceFile } from './source.ts';
 const NOTES = /^(readme|licen[cs]e|copying|citation|notice|changelog)\b/i;
 
 /** The files that hold the data, which are all of one format. The others are warned of. */
-function chooseFiles({ name, files, warnings }: Listing): Listing {
-  const data = files.filter(({ path }) => !NOTES.test(baseName(path)));
+function chooseFiles({ name, files, warnings }: Listing, wantsImages: boolean): Listing {
+  const isNote = ({ path }: SourceFile): boolean => NOTES.test(baseName(path));
   const of = (format: Format): ListedFile[] => files.filter((file) => file.format === format);
   const [images, arrays, tables] = [of('image'), of('array'), of('table')];
-  const texts = of('unknown').filter((file) => data.length === 0 || !NOTES.test(baseName(file.path)));
-  // A plot may lie beside a table, as a list of credits may beside images.
+  const texts = of('unknown').filter((file) => !isNote(file));
+  const imagesFirst = wantsImages ? arrays.length === 0 : areExamples(images);
   const candidates: [ListedFile[], string][] = [
-    [images.length > arrays.length + tables.length && images.length > 1 ? images : [], 'the images'],
+    [imagesFirst && images.length > arrays.length + tables.length ? images : [], 'the images'],
     [arrays, 'the arrays'],
     [tables, 'the table'],
     [texts, 'the text'],
     [images, 'the images'],
+    [of('other'), 'the data'],
     [files, 'the data'],
   ];
   const [chosen, noun] = candidates.find(([some]) => some.length > 0)!;
@@ -57,9 +58,9 @@ async function readChosen(listing: Listing, reading: Reading): Promise<Prepared>
   return (await import('./table/read-table.ts')).readTable(file, reading);
 }
 
-async function open(files: SourceFile[], reading: Reading): Promise<Listing> {
+async function open(files: SourceFile[], reading: Reading, wantsImages = false): Promise<Listing> {
   checkOptions(files.length === 1 ? files[0].path : 'The files', reading.options);
-  return chooseFiles(await listFiles(files, reading));
+  return chooseFiles(await listFiles(files, reading), wantsImages);
 }
 
 export async function readData(files: SourceFile[], reading: Reading): Promise<Prepared> {
@@ -88,7 +89,7 @@ export async function readNewInputs(
   preprocessing: Preprocessing,
   reading: Reading,
 ): Promise<NewInputs> {
-  const listing = await open(files, reading);
+  const listing = await open(files, reading, preprocessing.kind === 'images');
   const inputs = await readNewChosen(listing, preprocessing, reading);
   return { ...inputs, warnings: [...listing.warnings, ...inputs.warnings] };
 }
