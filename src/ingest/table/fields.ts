@@ -30,7 +30,8 @@ export type Choices = Map<RawColumn, ColumnType | 'skip'>;
 export function choicesIn(table: Table, { columns = {} }: DataOptions): Choices {
   const missing = (name: string): never =>
     table.refuse(`It has no column ${quoted(name)}. It has ${listed(table.columns, (each) => quoted(each.name), 20)}.`);
-  return new Map(Object.entries(columns).map(([name, choice]) => [table.find(name) ?? missing(name), choice]));
+  const find = table.finder();
+  return new Map(Object.entries(columns).map(([name, choice]) => [find(name) ?? missing(name), choice]));
 }
 
 /** Reads the columns of one table under the conventions that they show together. */
@@ -52,10 +53,7 @@ export class FieldReader {
     const ofType = (type: ColumnType): Survey[] =>
       [...this.#surveys.values()].filter((survey) => (choices.get(survey.column) ?? survey.type) === type);
     this.#dates = ofType('date');
-    // Codes that the user calls categories, such as versions, say nothing of the mark unless nothing else does.
-    const codes = ofType('category').filter(({ words, dates }) => words + dates === 0);
-    const withComma = codes.some(({ column }) => /^-?\d+,(\d\d?|\d{4,})$/.test(column.textAt(0)));
-    this.decimal = decideDecimal(table, ofType('number'), options, usual) ?? (withComma ? 'comma' : undefined);
+    this.decimal = decideDecimal(table, ofType('number'), options, usual);
     if (this.decimal === 'comma') table.facts.push('decimal comma');
   }
 
@@ -79,10 +77,15 @@ export class FieldReader {
     const [{ name, filled }, survey] = [column, this.survey(column)];
     const isWhole = (values: Float64Array): boolean => values.filter((value) => !Number.isNaN(value)).length === filled;
     const tooLong = column.texts.some((text) => /^\d{16}/.test(text));
-    const numbers = survey.numbers === filled && !tooLong ? [numbersOf(survey, this.decimal)] : [];
-    const dates = survey.dates === filled ? [datesOf(survey, 'dmy'), datesOf(survey, 'mdy')] : [];
-    const values = [...numbers, ...(this.#options.dateOrder === 'mdy' ? dates.reverse() : dates)].find(isWhole);
-    const levels = values ? levelsOfValues(values, numbers.length > 0 ? 'number' : 'date') : levelsOfTexts(column);
+    const marks: Decimal[] =
+      survey.numbers < filled || tooLong ? [] : this.decimal ? [this.decimal] : ['point', 'comma'];
+    const numbers = marks.map((mark) => numbersOf(survey, mark)).find(isWhole);
+    const dates = filled > 0 && survey.dates === filled ? this.scaled(column, 'date').values : undefined;
+    const levels = numbers
+      ? levelsOfValues(numbers, 'number')
+      : dates
+        ? levelsOfValues(dates, 'date')
+        : levelsOfTexts(column);
     warnOfMerging(this.#table, name, levels);
     return { name, type: 'category', ...levels };
   }

@@ -17,6 +17,8 @@ export interface Start {
   /** The rows before this one are a title. */
   at: number;
   header: boolean;
+  /** Whether the row after the header gives units or the like, and no example. */
+  units: boolean;
 }
 
 const MOST_TITLE_ROWS = 30;
@@ -31,46 +33,45 @@ const IS_HEADER: Question = {
 
 const isValue = (text: string): boolean => Boolean(spelledNumber(text) ?? spelledDate(text));
 const isWord = (text = ''): boolean => !isMissing(text) && !isValue(text);
+const isCopy = (row: string[], of: string[]): boolean => of.every((text, column) => text === row[column]);
 const filledIn = (row: string[]): number => row.filter(Boolean).length;
 const extentOf = (row: string[]): number => row.findLastIndex(Boolean) + 1;
 
 /** How the cells of row `at` compare with those below them. */
 function compare(rows: string[][], at: number) {
   const found = { words: 0, values: [] as string[], recurring: 0, lonely: 0 };
+  // Files that were joined repeat their header.
+  const later = withoutCopies(rows.slice(at + 1), rows[at]);
   rows[at].forEach((text, column) => {
     if (isMissing(text)) return;
-    const below = rows
-      .slice(at + 1)
-      .map((row) => row[column] ?? '')
-      .filter((cell) => !isMissing(cell) && cell !== text);
-    const recurs = rows.some(
-      (row, other) => other > at && keyOf(row[column] ?? '') === keyOf(text) && !isCopy(row, rows[at]),
-    );
+    const below = later.map((row) => row[column] ?? '').filter((cell) => !isMissing(cell));
     const some = below.slice(0, 20);
     if (isValue(text)) found.values.push(text);
     else if (some.filter(isValue).length > some.length / 2) found.words++;
-    else if (recurs) found.recurring++;
+    else if (below.map(keyOf).includes(keyOf(text))) found.recurring++;
     else if (new Set(below).size <= below.length / 4 && below.length > 0) found.lonely++;
   });
   return found;
 }
 
-/** Files that were joined repeat their header. */
-function isCopy(row: string[], first: string[]): boolean {
-  return first.length > 1 && first.every((text, column) => text === row[column] && text.length > 1 && isWord(text));
+/** In a table of words alone, an example can have copies too. But then its cells recur in other rows. */
+function withoutCopies(rows: string[][], of: string[]): string[][] {
+  const others = rows.filter((row) => !isCopy(row, of));
+  return others.some((row) => row.some((text, column) => text !== '' && text === of[column])) ? rows : others;
 }
 
 function endOfTitle(sample: Row[], rows: string[][]): number {
   const usual = rows.map(filledIn).sort((a, b) => a - b)[Math.floor(rows.length * 0.75)];
-  // A header may leave its first cell empty, over the row numbers.
-  const isTitle = (row: string[]): boolean =>
-    row[0].startsWith('# ') ||
-    (filledIn(row) * 2 <= usual &&
-      row.some(isWord) &&
-      !(row[0] === '' && filledIn(row) === usual - 1 && extentOf(row) === usual));
+  function isTitle(row: string[], at: number): boolean {
+    if (row[0].startsWith('#') && row[0] !== '#' && filledIn(row) !== usual) return true;
+    if (filledIn(row) * 2 > usual || !row.some(isWord)) return false;
+    // An example may have gaps, and a header may leave its first cell empty, over the rows' numbers.
+    const spans = extentOf(row) >= usual && (row.some(isValue) || filledIn(row) === usual - 1);
+    return !spans && compare(rows, at).recurring === 0;
+  }
   const first = Math.max(
     0,
-    rows.slice(0, MOST_TITLE_ROWS).findIndex((row) => !isTitle(row)),
+    rows.slice(0, MOST_TITLE_ROWS).findIndex((row, at) => !isTitle(row, at)),
   );
 
   // A wide title shows in the header that follows it, after a gap or with another width.
@@ -109,9 +110,13 @@ function hasHeader(table: Table, rows: string[][], at: number, place: string): b
   return likely;
 }
 
-/** `sample` has no empty rows. `fitted` is what is known of the table that new rows are for. */
-export function findStart(table: Table, sample: Row[], options: DataOptions, fitted?: TablePreprocessing): Start {
-  const rows = sample.map(({ cells }) => cells.map(textOf));
+function findFirstRow(
+  table: Table,
+  sample: Row[],
+  rows: string[][],
+  options: DataOptions,
+  fitted?: TablePreprocessing,
+): Omit<Start, 'units'> {
   if (fitted?.header && options.header !== 'no') {
     const names = new Set(fitted.columns.map(keyOf));
     const matches = rows.slice(0, MOST_TITLE_ROWS).map((row) => row.filter((text) => names.has(keyOf(text))));
@@ -123,4 +128,13 @@ export function findStart(table: Table, sample: Row[], options: DataOptions, fit
   if (options.header) return { at, header: options.header === 'yes' };
   if (fitted && !fitted.header) return { at, header: compare(rows, at).words > 0 && !rows[at].some(isValue) };
   return { at, header: hasHeader(table, rows, at, `${table.unit} ${sample[at].position}`) };
+}
+
+/** `sample` has no empty rows. `fitted` is what is known of the table that new rows are for. */
+export function findStart(table: Table, sample: Row[], options: DataOptions, fitted?: TablePreprocessing): Start {
+  const rows = sample.map(({ cells }) => cells.map(textOf));
+  const { at, header } = findFirstRow(table, sample, rows, options, fitted);
+  const next =
+    header && !fitted && rows.length > at + 3 && !isCopy(rows[at + 1], rows[at]) ? compare(rows, at + 1) : undefined;
+  return { at, header, units: next !== undefined && next.words > 1 && next.values.length + next.recurring === 0 };
 }

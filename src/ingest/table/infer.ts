@@ -70,7 +70,8 @@ export function whyUseless(
   }
   if (texts.length + filled - column.tally[TEXT] <= filled / 2) return undefined;
   const others = column.values.filter((_, row) => column.kindAt(row) > TEXT);
-  const distinct = new Set(texts.map(keyOf)).size + new Set(others).size;
+  // Only in a small table can differences of case make many values out of few.
+  const distinct = (texts.length < 10_000 ? new Set(texts.map(keyOf)).size : texts.length) + new Set(others).size;
   const some = texts.slice(0, 100);
   if (distinct > filled / 2 && some.join(' ').split(/\s+/).length >= 5 * some.length) return 'text';
   return distinct > 0.9 * filled ? 'identifier' : undefined;

@@ -16,16 +16,24 @@ export interface Inputs {
 }
 
 function readField(table: Table, reader: FieldReader, column: RawColumn, chosen?: Field['type']): Field {
-  const { type: inferred, numbers, dates, words, asNumbers, asDates } = reader.survey(column);
-  const type = chosen ?? inferred;
+  const survey = reader.survey(column);
+  const { numbers, dates, words, asNumbers, asDates } = survey;
+  const type = chosen ?? survey.type;
+  const first = (): string =>
+    table.cell(
+      column.values.findIndex((value) => !Number.isNaN(value)),
+      column,
+    );
+  if (!chosen && type === 'number' && numbersOf(survey, reader.decimal).every(Number.isNaN)) {
+    table.warnings.push(
+      `A column was read as categories, since ${first()} is no number with a decimal ${reader.decimal}.`,
+    );
+    return reader.category(column);
+  }
   if (type !== 'category') {
     const field = reader.scaled(column, type);
-    if (column.filled > 0 && field.values.every(Number.isNaN)) {
-      const row = column.values.findIndex((value) => !Number.isNaN(value));
-      table.refuse(
-        `${table.cell(row, column)} is no ${type}, nor is any cell below it. Change the column's type, or leave it out.`,
-      );
-    }
+    if (column.filled > 0 && field.values.every(Number.isNaN))
+      table.refuse(`${first()} is no ${type}, nor is any cell below it.`);
     return field;
   }
   const word = firstRow(column, [], (at) => !asNumbers[at] && !asDates[at]);

@@ -1,14 +1,15 @@
 // Finds the label, tells the task from it, and leaves out the rows that have none.
-import { checkLimit } from '../limits.ts';
+import { MOST } from '../limits.ts';
 import { counted } from '../names.ts';
 import type { DataOptions, Question } from '../source.ts';
-import type { CategoryField, Choices, Field, FieldReader } from './fields.ts';
+import type { CategoryField, Choices, Field, FieldReader, ScaledField } from './fields.ts';
 import { ENOUGH_ROWS, FEW_VALUES } from './infer.ts';
 import { levelsOfValues } from './levels.ts';
 import type { RawColumn } from './raw-column.ts';
 import { countDistinct } from './survey.ts';
 import { listed, quoted, type Table } from './table.ts';
 
+const MOST_NUMBERED_CLASSES = 1000;
 const CLASS_NAME = /(^|[^a-z])(label|class|category|id)$/i;
 
 const WHICH_TASK: Question = {
@@ -36,17 +37,22 @@ export function findLabel(table: Table, choices: Choices, { label }: DataOptions
   }
   const names = listed(columns, ({ name }) => quoted(name), 20);
   return (
-    table.find(label) ??
+    table.finder()(label) ??
     table.refuse(`It has no column ${quoted(label)} to be the label. It has ${names}.`, whichLabel(table))
   );
 }
 
-function looksLikeClasses(name: string, values: Float64Array): boolean {
-  const distinct = countDistinct(values, 1000);
+function looksLikeClasses(table: Table, { name, values }: ScaledField): boolean {
+  const distinct = countDistinct(values, MOST_NUMBERED_CLASSES);
   if (distinct <= 2) return true;
-  if (distinct > values.length / 2 || !values.every((value) => Number.isInteger(value) || Number.isNaN(value)))
-    return false;
-  return distinct <= (CLASS_NAME.test(name) ? 1000 : FEW_VALUES);
+  if (distinct > MOST_NUMBERED_CLASSES || values.some((value) => value % 1 !== 0 && !Number.isNaN(value))) return false;
+  const numbered = distinct < values.length && !values.some((value) => value < 0 || value > distinct);
+  if ((numbered || distinct <= values.length / 2) && (distinct <= FEW_VALUES || CLASS_NAME.test(name))) return true;
+  if (numbered && distinct <= values.length / 2)
+    table.warnings.push(
+      `The label ${quoted(name)} was taken for an amount. If its ${distinct} values are classes, change the task.`,
+    );
+  return false;
 }
 
 function labelField(
@@ -66,7 +72,7 @@ function labelField(
   }
   if (type === 'category') return reader.category(column);
   const field = reader.scaled(column, type);
-  const classify = task ? task === 'classification' : !chosen && looksLikeClasses(name, field.values);
+  const classify = task ? task === 'classification' : !chosen && looksLikeClasses(table, field);
   if (!classify && type === 'date')
     table.warnings.push(`The label ${quoted(name)} is a date, so the target is its days since 1970.`);
   return classify ? ({ name, type: 'category', ...levelsOfValues(field.values, type) } satisfies CategoryField) : field;
@@ -101,7 +107,8 @@ export function readLabel(
       refuse(
         `has ${counted(distinct, 'different value')} in ${counted(rows.length, 'row')}, so it does not name classes`,
       );
-    checkLimit(table.file, 'classes', distinct);
+    if (distinct > MOST.classes)
+      refuse(`has ${distinct.toLocaleString('en')} classes, and the limit is ${MOST.classes.toLocaleString('en')}`);
   }
   if (rows.length < table.size) {
     const without = [...all.filter((row) => !has(row))];

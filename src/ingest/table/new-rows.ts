@@ -45,14 +45,14 @@ function readAs(table: Table, reader: FieldReader, column: RawColumn, feature: F
 export async function readNewRows(file: SourceFile, fitted: TablePreprocessing, reading: Reading): Promise<NewInputs> {
   const { features, identifiers, decimal } = fitted;
   const table = await openTable(file, { ...stage(reading, 0, 0.7), fitted });
-  const renamed = !fitted.header && !features.some(({ name }) => table.find(name));
+  const renamed = !fitted.header && !fitted.columns.some(table.finder());
   if (!table.header || renamed) nameByPlace(table, fitted);
 
-  const byName = new Map(table.columns.map((column) => [column.name, column]));
+  const find = table.finder();
   // A column that has one input's exact name does not stand in for another's that differs in case.
   const exact = new Set(fitted.columns);
   const found = features.map(({ name }) => {
-    const column = byName.get(name) ?? table.find(name);
+    const column = find(name);
     return column && (column.name === name || !exact.has(column.name)) ? column : undefined;
   });
   const absent = features.filter((_, at) => !found[at]);
@@ -64,7 +64,7 @@ export async function readNewRows(file: SourceFile, fitted: TablePreprocessing, 
     );
   const columns = found.map((column, at) => column ?? new RawColumn(features[at].name, table.size));
 
-  const keys = identifiers.flatMap((name) => table.find(name) ?? []);
+  const keys = identifiers.flatMap((name) => find(name) ?? []);
   table.columns = columns;
   const choices: Choices = new Map(columns.map((column, at) => [column, features[at].type]));
   const reader = new FieldReader(table, choices, stage(reading, 0.7, 0.9), decimal);

@@ -56,7 +56,7 @@ export class RowCollector {
   #begin(sample: Row[]): void {
     this.#sample = undefined;
     const table = this.#table;
-    const { at, header } = findStart(table, sample, this.#options, this.#fitted);
+    const { at, header, units } = findStart(table, sample, this.#options, this.#fitted);
     const first = sample[at].cells.map(textOf);
     table.header = header;
     if (!header) table.facts.push('no header');
@@ -64,7 +64,8 @@ export class RowCollector {
     table.reserve(Math.min(this.#mostRows - at - Number(header), MOST.rows));
     this.#first = first.slice(0, extentOf(first));
     for (const row of sample.slice(0, at)) this.#skip(row, 'a title above the table');
-    for (const row of sample.slice(at + Number(header))) this.#sort(row);
+    if (units) this.#skip(sample[at + 1], 'a second row of the header');
+    for (const row of sample.slice(at + Number(header) + Number(units))) this.#sort(row);
   }
 
   #skip(row: Row, reason: string): void {

@@ -9,11 +9,14 @@ export interface SpelledNumber extends Record<Decimal, number> {
 }
 
 const PARTS = /^([(+-]?)(\p{Sc}?)\s?([+-]?)([\d.,'’\s]*\d[.,]?)(e[+-]?\d+)?\s?([%\p{Sc}]?)([)-]?)$/iu;
+/** As East Asian keyboards type them. */
+const FULL_WIDTH = /[！-～]/g;
 /** With a decimal point. India groups by two above the first thousand. */
 const DIGITS = /^(\d*|[1-9]\d{0,2}(,\d{3})+|[1-9]\d?(,\d\d)+,\d{3}|[1-9]\d{0,2}(['’\s]\d{3})+)(\.\d*)?$/;
 
 export function spelledNumber(text: string): SpelledNumber | undefined {
-  const parts = text.length <= 80 && PARTS.exec(text.replace(/^[−–]/, '-'));
+  const parts =
+    text.length <= 80 && PARTS.exec(text.replace(/^[−–]/, '-').replace(FULL_WIDTH, (sign) => sign.normalize('NFKC')));
   if (!parts) return undefined;
   const [, opening, before, sign, digits, exponent = 'e0', after, closing] = parts;
   if ((opening === '(') !== (closing === ')') || (opening + sign + closing.replace(')', '')).length > 1)

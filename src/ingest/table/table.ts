@@ -82,12 +82,11 @@ export class Table {
     return `${quoted(column.textAt(row))} (${this.place(row)}, column ${quoted(column.name)})`;
   }
 
-  /** By its exact name, or else whatever its case and spaces. */
-  find(name: string): RawColumn | undefined {
-    const key = keyOf(name);
-    return (
-      this.columns.find((each) => each.name === name.trim()) ?? this.columns.find((each) => keyOf(each.name) === key)
-    );
+  /** Finds the present columns by their exact names, or else whatever their case and spaces. */
+  finder(): (name: string) => RawColumn | undefined {
+    const byName = new Map(this.columns.map((column) => [column.name, column]));
+    const byKey = new Map(this.columns.toReversed().map((column) => [keyOf(column.name), column]));
+    return (name) => byName.get(name.trim()) ?? byKey.get(keyOf(name));
   }
 
   /** Drops the columns that have neither a name nor a value, and gives each of the others a name of its own. */

@@ -1,7 +1,8 @@
 // Parquet, one row group at a time.
-import { parquetMetadata, parquetReadObjects, parquetSchema, type FileMetaData } from 'hyparquet';
+import { parquetMetadata, parquetReadObjects, parquetSchema, type ColumnMetaData, type FileMetaData } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { parquetHeader } from 'hyparquet/src/column.js';
+import { getTreePath } from 'hyparquet/src/schema.js';
 import { checkLimit } from '../../limits.ts';
 import { BadData } from '../../source.ts';
 import { quoted, type Table } from '../table.ts';
@@ -17,13 +18,17 @@ function shortest(single: number): number {
   return single;
 }
 
+const chunksOf = ({ row_groups: groups }: FileMetaData): ColumnMetaData[] =>
+  groups.flatMap(({ columns }) => columns.flatMap((column) => column.meta_data ?? []));
+
 /** Gives the count of rows. Each page states its own size, and that is what is spent, whatever the footer says. */
-function checkSize(table: Table, file: ArrayBuffer, { row_groups: groups }: FileMetaData): number {
+function checkSize(table: Table, file: ArrayBuffer, metadata: FileMetaData): number {
+  const groups = metadata.row_groups;
   const rows = groups.reduce((sum, group) => sum + Math.abs(Number(group.num_rows)), 0);
   checkLimit(table.file, 'rows', rows);
   checkLimit(table.file, 'columns', groups[0]?.columns.length ?? 0);
   let [bytes, values] = [0, 0];
-  for (const chunk of groups.flatMap(({ columns }) => columns.flatMap((column) => column.meta_data ?? []))) {
+  for (const chunk of chunksOf(metadata)) {
     const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
     const reader = { view: new DataView(file, start, Number(chunk.total_compressed_size)), offset: 0 };
     while (reader.offset < reader.view.byteLength - 1) {
@@ -59,7 +64,10 @@ async function readGroups(
   const metadata = parquetMetadata(file);
   const total = checkSize(table, file, metadata);
   table.reserve(total);
-  const fields = parquetSchema(metadata).children.map(({ element }) => element);
+  const schema = parquetSchema(metadata);
+  // Were the library to meet an unknown column itself, the reads that it had begun would fail with nobody to hear them.
+  for (const chunk of chunksOf(metadata)) getTreePath(schema, chunk.path_in_schema);
+  const fields = schema.children.map(({ element }) => element);
   const singles = fields.filter(({ type }) => type === 'FLOAT').map(({ name }) => name);
   const records = new RecordCollector(table);
   let rowStart = 0;
