@@ -32,6 +32,12 @@ test('a gzip file past the limit is refused, whatever size it states', async () 
   await expect(gunzip('a.gz', MEMBERS, MOST.bytes - 1000)).rejects.toThrow('the limit is 1,073,741,824');
 });
 
+test('a gzip file that states too large a size is refused without being unpacked to its end', async () => {
+  const packed = gzipSync(new Uint8Array(2 ** 26), { level: 1 });
+  packed.writeUInt32LE(2 ** 31, packed.length - 4);
+  await expect(gunzip('a.gz', bytesOf(packed))).rejects.toThrow('unpacks to at least 2,147,483,648 bytes');
+});
+
 test('a zip past the limit is refused by its list of contents', async () => {
   const zip = Buffer.from(zipSync({ 'a.csv': TEXT }));
   zip.writeUInt32LE(MOST.bytes + 1, zip.indexOf('PK\x01\x02') + 24);

@@ -7,6 +7,8 @@ import { PIECE_BYTES } from './zip-entry.ts';
 
 const [HEADER_BYTES, TRAILER_BYTES] = [10, 8];
 const MOST_GROWTH = 1032;
+/** The end of a file that is cut off reads as a large size. A small file shows which it is within this many bytes. */
+const TRIAL_BYTES = 2 ** 25;
 
 type Take = (piece: Uint8Array, at: number) => void;
 
@@ -58,10 +60,15 @@ export function streamMembers(packed: Bytes, take: Take): number {
 export async function gunzip(file: string, packed: Bytes, spent = 0): Promise<Bytes> {
   const damaged = new BadData(file, 'It is cut off or damaged, so it cannot be unpacked.');
   if (packed.length < HEADER_BYTES + TRAILER_BYTES) throw damaged;
+  const stated = new DataView(packed.buffer, packed.byteOffset).getUint32(packed.length - 4, true);
 
   async function unpackInto(bytes: Bytes): Promise<number> {
     const take: Take = (piece, at) => {
       checkLimit(file, 'bytes', spent + at + piece.length);
+      if (at > TRIAL_BYTES && spent + stated > MOST.bytes) {
+        const [size, most] = [spent + stated, MOST.bytes].map((number) => number.toLocaleString('en'));
+        throw new BadData(file, `It is cut off, or unpacks to at least ${size} bytes, and the limit is ${most}.`);
+      }
       if (at + piece.length <= bytes.length) bytes.set(piece, at);
     };
     for (const stream of [streamNatively, streamMembers]) {
@@ -74,8 +81,6 @@ export async function gunzip(file: string, packed: Bytes, spent = 0): Promise<By
     throw damaged;
   }
 
-  // The end of a file that is cut off is no size, so a stated size alone refuses nothing.
-  const stated = new DataView(packed.buffer, packed.byteOffset).getUint32(packed.length - 4, true);
   const bytes = new Uint8Array(stated <= Math.min(MOST.bytes - spent, MOST_GROWTH * packed.length) ? stated : 0);
   const size = await unpackInto(bytes);
   if (size <= bytes.length) return bytes.subarray(0, size);

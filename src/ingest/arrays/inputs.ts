@@ -62,7 +62,7 @@ export function fitInputs(array: NdArray<Numbers>, rows: Int32Array): Fit {
   const layout = layoutOf(array);
   if (layout) {
     const [height, width, channels] = layout.shape;
-    return { kind: 'images', shape: [height, width, Math.min(channels, 3)], background: BACKGROUND };
+    return { kind: 'images', shape: [height, width, Math.min(channels, 3)], background: BACKGROUND, fromArrays: true };
   }
   const shape = exampleShape(array);
   checkLimit(array.path, 'tensorBytes', 4 * array.values.length);

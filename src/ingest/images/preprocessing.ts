@@ -8,4 +8,6 @@ export interface ImagePreprocessing {
   shape: [number, number, number];
   /** From 0 to 255. */
   background: number;
+  /** The data was arrays, and no image files. */
+  fromArrays?: true;
 }
