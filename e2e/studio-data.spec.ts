@@ -52,12 +52,12 @@ test('choices survive a reload and a refusal, and the run predicts for a new fil
   await drop(studio, 'plants.csv', plantTable(300));
   await expect(studio.region('Class balance').getByRole('row', { name: '<b>moss</b> 80 20' })).toBeVisible();
   await page.getByLabel('Type of width').selectOption('skip');
-  await expect(studio.region('Facts')).toContainText('inputs 3 ');
+  await expect(studio.region('Facts')).toContainText('· 3 inputs');
   await page.reload();
   await studio.tab('Data').click();
   await page.getByLabel('Validation, %').fill('10');
   await page.keyboard.press('Enter');
-  await expect(studio.region('Facts')).toContainText('30 to validate · inputs 3 ');
+  await expect(studio.region('Facts')).toContainText('30 to validate · 3 inputs');
 
   await drop(studio, 'ragged.csv', 'a,b\n1,x\n2,y,3,4\n3,x\n');
   await expect(studio.region('Refused')).toContainText('ragged.csv');

@@ -2,9 +2,11 @@
 import { openDB } from 'idb';
 import { expect, test } from 'vitest';
 import { checkpoint, started, steps } from './events.testing.ts';
-import { listAttachments, loadContents, saveAttachments } from './files.ts';
+import { listAttachments, loadContents, loadOrigin, saveAttachments } from './files.ts';
+import { EVERY_DRAFT } from './format.ts';
 import { loadRun } from './library.ts';
 import { record } from './recording.testing.ts';
+import { loadSources } from './sources.ts';
 import { versionAt } from './versions.ts';
 
 const STORES_1 = [
@@ -99,6 +101,32 @@ test('a database of version 2 opens whole', async () => {
   expect(opened.grid.items).toEqual([{ ...item, predictedImage: picture }]);
   expect((await listAttachments()).get('net')).toEqual(attachments);
   expect((await loadContents(opened.record.attachments)).get(sha256)).toEqual(abc);
+});
+
+test('its data, choices and source files keep their meaning', async () => {
+  const data = [{ name: 'data.json', size: 3, sha256 }];
+  const list = new TextEncoder().encode('[["x/a.txt",1],["x/b.txt",2]]');
+  const sources = [
+    { name: 'sources.json', size: list.length, sha256: 'list' },
+    { name: 'sources.bin', size: 3, sha256 },
+  ];
+  const fitted = { preprocessing: { kind: 'text' }, classes: ['a'] };
+  await create(
+    2,
+    { runs: 'id', attachments: 'file' },
+    [...STORES_1, 'series', 'plots', 'files'],
+    [
+      ['runs', { ...run, attachments: { data }, fitted }],
+      ['attachments', { file: '', attachments: { data }, origin: { options: { context: 8 }, sources } }],
+      ['files', new TextEncoder().encode('abc'), [sha256, 0]],
+      ['files', list, ['list', 0]],
+    ],
+  );
+  expect((await loadRun('a1')).record).toMatchObject({ attachments: { data }, fitted });
+  expect((await listAttachments()).get(EVERY_DRAFT)).toEqual({ data });
+  const origin = await loadOrigin(EVERY_DRAFT);
+  const [, { path, blob }] = await loadSources(origin.sources);
+  expect([origin.options, path, await blob.text()]).toEqual([{ context: 8 }, 'x/b.txt', 'bc']);
 });
 
 test('its names, pins, edits, parent and consent keep their meaning', async () => {

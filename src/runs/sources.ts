@@ -4,7 +4,7 @@ import type { DataOrigin } from './format.ts';
 
 export const MOST_SOURCE_BYTES = 256 * 2 ** 20;
 
-type Sources = NonNullable<DataOrigin['sources']>;
+export type Sources = NonNullable<DataOrigin['sources']>;
 
 interface Source {
   path: string;

@@ -3,7 +3,7 @@ import type { DataSummary } from '../../ingest/summary.ts';
 import { count, percent } from '../wording.ts';
 import { useSearchedPages } from './pages.tsx';
 
-/** The classes, largest first. A character is quoted, so that a space or a line break shows. */
+/** The classes, largest first. A character is quoted, so that a space shows, and has no count, since examples overlap. */
 export function Balance({ summary: { classes, balance, task } }: { summary: DataSummary }): ReactNode {
   const text = task === 'text';
   const all = useMemo(
@@ -27,8 +27,8 @@ export function Balance({ summary: { classes, balance, task } }: { summary: Data
           <thead>
             <tr>
               <th>{text ? 'Character' : 'Class'}</th>
-              <th>Training</th>
-              <th>Validation</th>
+              {!text && <th>Training</th>}
+              {!text && <th>Validation</th>}
               <th colSpan={2}>Share</th>
             </tr>
           </thead>
@@ -36,8 +36,8 @@ export function Balance({ summary: { classes, balance, task } }: { summary: Data
             {shown.map(({ at, name, train, held }) => (
               <tr key={at}>
                 <td title={name}>{name}</td>
-                <td>{count(train)}</td>
-                <td>{count(held)}</td>
+                {!text && <td>{count(train)}</td>}
+                {!text && <td>{count(held)}</td>}
                 <td>{percent((train + held) / total)}</td>
                 <td aria-hidden>
                   <i style={{ width: percent(train / most) }} />

@@ -82,7 +82,7 @@ function Label({ summary: { columns }, options, choose }: { summary: DataSummary
 
 export function Choices({ summary, options, choose }: { summary: DataSummary } & Choosing): ReactNode {
   const { task, inputShape, preprocessing } = summary;
-  const { kind } = preprocessing;
+  const kind = 'fromArrays' in preprocessing ? 'arrays' : preprocessing.kind;
   const { validationShare: share, splitSeed, imageSize, context, encoding } = options;
   return (
     <>
@@ -100,7 +100,7 @@ export function Choices({ summary, options, choose }: { summary: DataSummary } &
             value={imageSize}
             hint={String(inputShape[0])}
             least={1}
-            most={4096}
+            most={1024}
             onEnter={(size) => choose({ imageSize: size })}
           />
         )}
@@ -111,7 +111,7 @@ export function Choices({ summary, options, choose }: { summary: DataSummary } &
               value={context}
               hint={String(inputShape[0])}
               least={1}
-              most={65_536}
+              most={4096}
               onEnter={(length) => choose({ context: length })}
             />
             <Typed label="Encoding" text={encoding} onEnter={(name) => choose({ encoding: name })} />
@@ -120,19 +120,21 @@ export function Choices({ summary, options, choose }: { summary: DataSummary } &
         <Amount
           label="Validation, %"
           value={share === undefined ? undefined : Number((100 * share).toPrecision(12))}
-          hint={String(Math.round((100 * summary.heldOut) / summary.examples))}
+          hint={kind === 'text' ? '20' : String(Math.round((100 * summary.heldOut) / summary.examples))}
           least={0}
           most={90}
           fractional
           onEnter={(percent) => choose({ validationShare: percent === undefined ? undefined : percent / 100 })}
         />
-        <Amount
-          label="Split seed"
-          value={splitSeed}
-          hint="0"
-          least={0}
-          onEnter={(seed) => choose({ splitSeed: seed })}
-        />
+        {kind !== 'text' && (
+          <Amount
+            label="Split seed"
+            value={splitSeed}
+            hint="0"
+            least={0}
+            onEnter={(seed) => choose({ splitSeed: seed })}
+          />
+        )}
       </div>
       {kind === 'table' && (
         <details>

@@ -2,7 +2,6 @@
 import { FolderInput } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Chooser } from '../drop/Chooser.tsx';
-import { nameOf } from '../drop/picked.ts';
 import { takeFiles } from '../drop/take.ts';
 import { dataOf, useAttachments } from '../state/attachments.ts';
 import { useSummary } from '../state/data-summary.ts';
@@ -36,7 +35,7 @@ function Empty(): ReactNode {
         <Chooser label="Choose files" onChoose={takeFiles} />
         <Chooser label="Choose a folder" folder onChoose={takeFiles} />
       </div>
-      <p className="hint">It never leaves your machine. Until then, each recipe trains on a data set of its own.</p>
+      <p className="hint">Your data never leaves this machine. With none, each recipe trains on its own.</p>
     </div>
   );
 }
@@ -47,7 +46,7 @@ function Progress(): ReactNode {
   return (
     <section className="card data-progress" aria-label="Reading" data-again={reading.again}>
       <p>
-        <b>{nameOf(reading.files)}</b> <span className="hint">{reading.doing}…</span>
+        <b>{reading.name}</b> <span className="hint">{reading.doing}…</span>
       </p>
       <progress value={reading.share || undefined} aria-label="Share that is read" />
       <button className="button" onClick={cancelReading}>

@@ -30,8 +30,8 @@ function factsOf({ examples, heldOut, inputShape, task, classes, facts }: DataSu
   return [
     `${count(examples - heldOut)} examples to train on`,
     `${heldOut > 0 ? count(heldOut) : 'none'} to validate`,
-    `inputs ${inputShape.map(count).join('×') || 1}`,
-    task === 'regression' ? task : `${count(classes.length)} ${task === 'text' ? 'characters' : 'classes'}`,
+    `${inputShape.map(count).join('×') || 1} inputs`,
+    task === 'regression' ? task : `${count(classes.length)} ${task === 'text' ? 'different characters' : 'classes'}`,
     ...facts,
   ];
 }
@@ -93,7 +93,7 @@ export const Report = memo(function Report({
   const pending = useData(({ reading }) => reading?.options);
   const fixed = ofRun ? OF_A_RUN : !inMemory && !origin?.sources && !pending ? NOT_KEPT : undefined;
   const options = (!ofRun && (pending ?? origin?.options)) || NO_OPTIONS;
-  const choose = (change: DataOptions): void => void readAgain({ ...options, ...change });
+  const choose = (change: DataOptions): void => readAgain(summary.name, { ...options, ...change });
   const chosen = Object.values({ ...options, columns: undefined, ...options.columns }).some(
     (each) => each !== undefined,
   );
@@ -115,7 +115,7 @@ export const Report = memo(function Report({
         </fieldset>
         {fixed && <p className="hint">{fixed}</p>}
         {!fixed && chosen && (
-          <button className="text-button" onClick={() => void readAgain({})}>
+          <button className="text-button" onClick={() => readAgain(summary.name, {})}>
             Reset the choices
           </button>
         )}

@@ -55,7 +55,9 @@ export function samplesOf(data: Prepared): Samples {
     const rows = Math.min(train.size, Math.ceil(CHARACTERS / width), ROWS);
     const example = (row: number): string =>
       Array.from({ length: Math.min(width, CHARACTERS) }, (_, at) => classes[input(row, at)]).join('');
-    return { kind: 'text', examples: Array.from({ length: rows }, (_, row) => example(row)) };
+    // Neighbours overlap, so these come from all over the text.
+    const spread = (at: number): number => Math.floor(((at + 0.5) * train.size) / rows);
+    return { kind: 'text', examples: Array.from({ length: rows }, (_, at) => example(spread(at))) };
   }
   if (holdsPictures({ task, inputShape: train.inputs.shape })) {
     const rows = acrossClasses(data, PICTURES);

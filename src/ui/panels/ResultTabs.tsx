@@ -20,8 +20,10 @@ const TABS: { label: string; Panel: ComponentType<{ history?: History }> }[] = [
 ];
 
 export function ResultTabs(): ReactNode {
-  const history = useRuns((runs) => runs.open);
+  const open = useRuns((runs) => runs.open);
   const tab = useTab((state) => state.tab);
+  // The Data tab is about the next run, and the open one may have other data.
+  const history = tab === 'Data' ? undefined : open;
   return (
     <Tabs.Root className="results" value={tab} onValueChange={showTab}>
       <div className="pane-bar">
@@ -32,9 +34,7 @@ export function ResultTabs(): ReactNode {
             </Tabs.Trigger>
           ))}
         </Tabs.List>
-        {tab !== 'Data' && history && history.record.step > 0 && (
-          <span className="results-name">{runName(history.record)}</span>
-        )}
+        {history && history.record.step > 0 && <span className="results-name">{runName(history.record)}</span>}
       </div>
       {TABS.map(({ label, Panel }) => (
         <Tabs.Content key={label} value={label} className="result">

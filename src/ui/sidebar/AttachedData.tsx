@@ -2,7 +2,6 @@
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Chooser } from '../drop/Chooser.tsx';
-import { nameOf } from '../drop/picked.ts';
 import { takeFiles, useListing } from '../drop/take.ts';
 import { dataOf, useAttachments } from '../state/attachments.ts';
 import { useSummary } from '../state/data-summary.ts';
@@ -30,7 +29,7 @@ function Content(): ReactNode {
   const summary = useSummary(data);
   const reading = useData((state) => state.reading);
   const listing = useListing(({ drops }) => drops > 0);
-  if (reading) return <Entry name={nameOf(reading.files)} fact={`Reading… ${percent(reading.share, 0)}`} />;
+  if (reading) return <Entry name={reading.name} fact={`Reading… ${percent(reading.share, 0)}`} />;
   if (listing) return <span className="hint">Listing the files…</span>;
   if (!data) {
     return (

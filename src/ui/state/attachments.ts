@@ -149,14 +149,13 @@ export async function contentsOf(attachments?: Attachments, known: Contents = ne
   return contents;
 }
 
-/** As it stands once all that was dropped is in, and whatever another tab has changed. */
-export const currentAttachments = (file: string, withData = true): Promise<Attachments | undefined> =>
+/** As it stands once all that was dropped is in. */
+export const settledData = (file: string): Promise<FileReference[] | undefined> =>
+  inTurn(async () => dataOf(useAttachments.getState(), file));
+
+export const attachedTo = (file: string, withData = true): Promise<Attached> =>
   inTurn(async () => {
     await refresh();
-    return attachmentsOf(useAttachments.getState(), file, withData);
+    const attachments = attachmentsOf(useAttachments.getState(), file, withData);
+    return { attachments, contents: await contentsOf(attachments) };
   });
-
-export async function attachedTo(file: string, withData = true): Promise<Attached> {
-  const attachments = await currentAttachments(file, withData);
-  return { attachments, contents: await contentsOf(attachments) };
-}

@@ -3,9 +3,8 @@ import { create } from 'zustand';
 import { storageProblem } from '../../runs/database.ts';
 import type { RunRecord } from '../../runs/format.ts';
 import { recipesFor } from '../data/recipes.ts';
-import { nameOf } from '../drop/picked.ts';
 import { useListing } from '../drop/take.ts';
-import { currentAttachments } from './attachments.ts';
+import { settledData } from './attachments.ts';
 import { summaryOf } from './data-summary.ts';
 import { dismissRefusal, useData } from './data.ts';
 import { describeMisfit, misfitOf, openFitting } from './fitting-draft.ts';
@@ -34,13 +33,13 @@ const ask = (doubt: Doubt): Promise<Answer | undefined> =>
 async function settle({ file, source }: Pick<RunRecord, 'file' | 'source'>): Promise<Answer | undefined> {
   const { reading, refusal } = useData.getState();
   if (reading || useListing.getState().drops > 0)
-    return void warn('action', `Nothing was run: ${reading ? nameOf(reading.files) : 'the drop'} is still being read.`);
-  const data = (await currentAttachments(file))?.data;
+    return void warn('action', `Nothing was run: ${reading ? reading.name : 'the drop'} is still being read.`);
+  const data = await settledData(file);
   const summary = data && (await summaryOf(data));
   if (refusal) {
     const instead = summary ? `${summary.name} as it was read before` : 'its own data set';
     const answer = await ask({
-      title: refusal.again ? 'Your last choice was refused' : `${nameOf(refusal.files)} was refused`,
+      title: refusal.again ? 'Your last choice was refused' : `${refusal.name} was refused`,
       detail: `The Data tab says why. ${file}.ts would train on ${instead}.`,
       answers: [{ label: 'Run anyway', answer: 'with data' }],
     });
@@ -56,7 +55,7 @@ async function settle({ file, source }: Pick<RunRecord, 'file' | 'source'>): Pro
     answered.get(key) ??
     (await ask({
       title: 'This code and the data do not fit',
-      detail: `${describeMisfit(misfit, file, summary.name)} The recipe ${recipe} fits it. Your edits stay as they are.`,
+      detail: `${describeMisfit(misfit, file, summary.name)} The recipe ${recipe} fits it.`,
       answers: [
         { label: 'Run without the data', answer: 'without data' },
         ...(misfit === 'doubtful' ? [{ label: 'Run with it', answer: 'with data' } as const] : []),

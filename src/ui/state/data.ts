@@ -1,22 +1,23 @@
 // Reads the user's files, and attaches them as the studio's data.
 import { create } from 'zustand';
-import { summaryIn } from '../../ingest/packed.ts';
 import { BadData, type DataOptions, type Question } from '../../ingest/source.ts';
 import { storageProblem } from '../../runs/database.ts';
 import { hashFiles } from '../../runs/files.ts';
-import { EVERY_DRAFT, type FileReference } from '../../runs/format.ts';
-import { loadSources, packSources } from '../../runs/sources.ts';
+import { EVERY_DRAFT } from '../../runs/format.ts';
+import { loadSources, packSources, type Sources } from '../../runs/sources.ts';
 import { readInWorker } from '../../worker/client.ts';
 import { nameOf, type Picked } from '../drop/picked.ts';
 import { detach, hasOwnData, keepData, useAttachments } from './attachments.ts';
 import { summaryOf } from './data-summary.ts';
 import { useDrafts } from './drafts.ts';
 import { followData } from './fitting-draft.ts';
-import { dismiss, warn } from './notices.ts';
+import { dismiss } from './notices.ts';
 import { showTab } from './tab.ts';
 
 export interface Attempt {
-  files: Picked[];
+  name: string;
+  /** Stored files serve a later choice even if the user has since moved or changed the originals. */
+  from: { files: Picked[] } | { sources: Sources };
   options: DataOptions;
   /** Whether these are the files of the attached data, with other choices. */
   again: boolean;
@@ -30,16 +31,13 @@ export interface Refusal extends Attempt {
 interface Data {
   reading?: Attempt & { share: number; doing: string };
   refusal?: Refusal;
-  /** The files that this page has read, and the hash of the data.json that came of them. */
+  /** The files that this page was given, which serve where they are not stored, and the hash of their data.json. */
   source?: { files: Picked[]; sha256: string };
 }
 
 export const useData = create<Data>(() => ({}));
 
 let underWay: AbortController | undefined;
-
-/** The files of a reading, as they are stored. They are joined and hashed once, however often the choices change. */
-const storedAs = new WeakMap<Picked[], [FileReference, FileReference]>();
 
 export function cancelReading(): void {
   underWay?.abort();
@@ -48,43 +46,36 @@ export function cancelReading(): void {
 
 export const dismissRefusal = (): void => useData.setState({ refusal: undefined });
 
-async function sourcesFor(files: Picked[]): ReturnType<typeof packSources> {
-  const [known, stored] = [storedAs.get(files), useAttachments.getState().origin?.sources];
-  if (known && String(known.map(({ sha256 }) => sha256)) === String(stored?.map(({ sha256 }) => sha256)))
-    return { sources: known, contents: new Map() };
-  // The data is of use without them.
-  const packed = await packSources(files).catch(() => undefined);
-  if (packed) storedAs.set(files, packed.sources);
-  return packed;
-}
-
 /** Data that is refused, or cancelled, leaves the earlier data attached. */
-export async function readFiles({ files, options, again }: Attempt): Promise<void> {
+export async function readFiles({ name, from, options, again }: Attempt): Promise<void> {
   cancelReading();
+  const attempt = { name, from, options, again };
   const { signal } = (underWay = new AbortController());
   function progress(share: number, doing: string): void {
-    if (!signal.aborted) useData.setState({ reading: { files, options, again, share, doing } });
+    if (!signal.aborted) useData.setState({ reading: { ...attempt, share, doing } });
   }
   dismiss('action');
   dismissRefusal();
   progress(0, 'Reading');
   try {
+    const files = 'files' in from ? from.files : await loadSources(from.sources);
     const packed = await readInWorker(files, { options, progress }, signal);
     progress(1, 'Storing');
     const { references, contents } = await hashFiles(packed);
-    const kept = await sourcesFor(files);
+    // The data is of use without its sources.
+    const kept = 'files' in from ? await packSources(files).catch(() => undefined) : { ...from, contents: [] };
+    const summary = await summaryOf(references, contents);
     signal.throwIfAborted();
-    await summaryOf(references, contents);
-    useData.setState({ source: { files, sha256: references[0].sha256 } });
+    useData.setState({ source: 'files' in from ? { files, sha256: references[0].sha256 } : undefined });
     await keepData(references, new Map([...contents, ...(kept?.contents ?? [])]), { options, sources: kept?.sources });
     const { file } = useDrafts.getState();
     if (hasOwnData(useAttachments.getState(), file)) await detach(file, 'data');
-    followData(summaryIn(packed[0]));
+    followData(summary);
   } catch (error) {
     if (signal.aborted) return;
     const refused = error instanceof BadData;
-    const message = refused ? error.message : `${nameOf(files)} could not be read. ${storageProblem(error)}`;
-    useData.setState({ refusal: { files, options, again, message, question: refused ? error.question : undefined } });
+    const message = refused ? error.message : `${name} could not be read. ${storageProblem(error)}`;
+    useData.setState({ refusal: { ...attempt, message, question: refused ? error.question : undefined } });
     showTab('Data');
   }
   if (!signal.aborted) useData.setState({ reading: undefined });
@@ -92,22 +83,14 @@ export async function readFiles({ files, options, again }: Attempt): Promise<voi
 
 export function attachData(files: Picked[]): void {
   showTab('Data');
-  void readFiles({ files, options: {}, again: false });
+  void readFiles({ name: nameOf(files), from: { files }, options: {}, again: false });
 }
 
-/** Reads the attached data's files again. They come from storage after a reload. */
-export async function readAgain(options: DataOptions): Promise<void> {
-  const { byFile, origin } = useAttachments.getState();
-  const { source } = useData.getState();
-  const { sha256 } = byFile.get(EVERY_DRAFT)!.data![0];
-  try {
-    const files = source?.sha256 === sha256 ? source.files : await loadSources(origin!.sources!);
-    if (files !== source?.files) storedAs.set(files, origin!.sources!);
-    useData.setState({ source: { files, sha256 } });
-    await readFiles({ files, options, again: true });
-  } catch (error) {
-    warn('action', `The choice was not applied. ${storageProblem(error)}`);
-  }
+/** Reads the attached data's files again. They must be stored, or be this page's `source`. */
+export function readAgain(name: string, options: DataOptions): void {
+  const sources = useAttachments.getState().origin?.sources;
+  const from = sources ? { sources } : { files: useData.getState().source!.files };
+  void readFiles({ name, from, options, again: true });
 }
 
 export function detachData(file: string): void {
