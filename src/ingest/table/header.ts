@@ -4,6 +4,7 @@ import type { TablePreprocessing } from './preprocessing.ts';
 import { isMissing, textOf, type Cell } from './raw-column.ts';
 import { spelledDate } from './spelled-date.ts';
 import { spelledNumber } from './spelled-number.ts';
+import { BLANK } from './survey.ts';
 import { keyOf, type Table } from './table.ts';
 
 export interface Row {
@@ -43,7 +44,7 @@ function compare(rows: string[][], at: number) {
   // Files that were joined repeat their header.
   const later = withoutCopies(rows.slice(at + 1), rows[at]);
   rows[at].forEach((text, column) => {
-    if (isMissing(text)) return;
+    if (isMissing(text) || BLANK.test(text)) return;
     const below = later.map((row) => row[column] ?? '').filter((cell) => !isMissing(cell));
     const some = below.slice(0, 20);
     if (isValue(text)) found.values.push(text);

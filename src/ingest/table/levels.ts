@@ -41,7 +41,7 @@ function spellingsOf(column: RawColumn): { codes: Int32Array; texts: string[]; c
   return { codes, texts, counts };
 }
 
-/** Case and spaces do not count. Each category goes by its commonest spelling. */
+/** Case, spaces and a full stop at the end do not count. Each category goes by its commonest spelling. */
 export function levelsOfTexts(column: RawColumn): Levels {
   const { codes, texts, counts } = spellingsOf(column);
   const keys = texts.map(keyOf);
@@ -63,5 +63,7 @@ export function levelsOfTexts(column: RawColumn): Levels {
 export function warnOfMerging(table: Table, name: string, { merged }: Levels): void {
   const pairs = listed(merged, (pair) => pair.map(quoted).join(' and '), 3);
   if (pairs)
-    table.warnings.push(`In ${quoted(name)}, spellings that differ only in case or spaces count as one: ${pairs}.`);
+    table.warnings.push(
+      `In ${quoted(name)}, spellings that differ only in case, spaces or a full stop count as one: ${pairs}.`,
+    );
 }

@@ -113,6 +113,17 @@ test('the decimal mark comes from any column, and is asked for where none tells'
   expect((await refusal(read('x;y\n1,5;a\n2.5;b'))).message).toMatch(/line 3.*point.*line 2.*comma/);
 });
 
+test('neither empty rows nor commas on every line hide the delimiter', async () => {
+  const towns = csv('Towns, 2024', 12, (at) => `${at}.5;Rome, IT;3;${'ab'[at % 2]}`);
+  expect(firstInputs(await read(towns)).slice(0, 2)).toEqual([0.5, 1.5]);
+  expect(firstInputs(await read('0,1\t0,2\ta\n\t\n\t\n1,5\t3,5\tb'))).toEqual([0.1, 1.5]);
+});
+
+test('a class goes by its commonest spelling, and the others are named', async () => {
+  const { classes, warnings } = await read('x,y\n5,YES\n3,Yes\n8,Yes\n2,Yes.\n7,Ｙｅｓ\n4,no');
+  expect([classes, warnings]).toEqual([['no', 'Yes'], [expect.stringContaining('"Yes."')]]);
+});
+
 test('the order of day and month comes from any date, and is asked for where none tells', async () => {
   const unclear = 'x,y\n01/02/1970,a\n01/01/1970,b';
   expect((await refusal(read(unclear))).question.option).toBe('dateOrder');
@@ -126,6 +137,7 @@ test.each([
   ['5.1,3.5,a\n4.9,3.0,b\n4.7,3.2,a', false],
   ['5.1,oops,1.4,0\n4.9,3.0,1.4,1\n4.7,3.2,1.3,0', false],
   ['0,,,,a\n1,2,3,4,b\n5,6,7,8,a', false],
+  ['a,b,y\nunknown,none,q\n1,2,x\n3,4,z\n5,6,x', true],
   ['x,s,e\nx,y,p\nb,s,e\nx,s,e', false],
   ['cap,stem,kind\nx,y,p\nb,s,e\nx,s,e', true],
   ['0,1,2\n4.9,3.0,1\n4.7,3.2,0', true],

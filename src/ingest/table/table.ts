@@ -6,7 +6,13 @@ import { RawColumn } from './raw-column.ts';
 export const PREVIEW_ROWS = 20;
 
 /** The spelling under which two names, or two categories, are the same. */
-export const keyOf = (text: string): string => text.trim().replace(/\s+/g, ' ').normalize().toLowerCase();
+export const keyOf = (text: string): string =>
+  text
+    .trim()
+    .replace(/\s+/g, ' ')
+    .normalize('NFKC')
+    .replace(/(?<=[^.])\.$/, '')
+    .toLowerCase();
 
 export const quoted = (text: string): string => `"${text.length > 60 ? `${text.slice(0, 60)}…` : text}"`;
 

@@ -20,7 +20,7 @@ async function fill(table: Table, file: SourceFile, opening: Opening): Promise<v
   table.facts.push(...facts);
   table.warnings.push(...warnings);
   const start = text.trimStart().slice(0, 1000);
-  if (start === '') table.refuse('It is empty.');
+  if (!/[^\s,;|]/.test(text)) table.refuse('It is empty.');
   if (/^<(\?xml|!doctype|html|table)/i.test(start))
     table.refuse('It is a web page or XML. Save the table as CSV or .xlsx.');
   // Carriage returns that stand before a line feed are trimmed with the cells, which saves a copy of the text.
