@@ -30,6 +30,8 @@ export function DropZone(): ReactNode {
       // The editor would paste a file's name, so the events are taken on their way down to it.
       addEventListener(type, onDrag, { capture: true, signal: listening.signal });
     }
+    // No pointer event comes during a drag, so this ends one whose own end was missed.
+    addEventListener('pointermove', () => setOver(undefined), { signal: listening.signal });
     return () => listening.abort();
   }, []);
   return (
