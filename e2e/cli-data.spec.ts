@@ -61,8 +61,8 @@ test("a regression's run file resumes without its data file, exports its preproc
   const resumed = await lockstep([...train, '--resume', half, '--steps', '300', '--out', whole]);
   expect(lastOf('done', resumed)?.weightsSha256, resumed.stderr).toBe(lastOf('done', straight).weightsSha256);
 
-  const fresh = { 'new.csv': 'town;area;id\nBath;60;=1+1\nHull;120;b\n' };
-  const predicted = await lockstep(['predict', whole, '--data', 'new.csv'], fresh);
+  const fresh = { 'new.csv': 'town~area~id\nBath~60~=1+1\nHull~120~b\n' };
+  const predicted = await lockstep(['predict', whole, '--data', 'new.csv', '--delimiter', '~'], fresh);
   const rows = Papa.parse(predicted.stdout, { header: true, skipEmptyLines: true }).data;
   expect(
     rows.map(({ id }) => id),

@@ -33,8 +33,11 @@ const NAMES = Object.keys(FLAGS) as (keyof DataOptions)[];
 export const flagOf = (option: keyof DataOptions): string =>
   `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
-export function addDataFlags(command: Command): Command {
-  for (const name of NAMES) {
+/** Those that say how a table is spelt, and not what is made of it. */
+export const SPELLING: typeof NAMES = ['decimal', 'dateOrder', 'header', 'delimiter', 'encoding', 'sheet'];
+
+export function addDataFlags(command: Command, names = NAMES): Command {
+  for (const name of names) {
     const [argument, help, parse] = FLAGS[name];
     const option = new Option(`${flagOf(name)} <${argument}>`, help).helpGroup('How the data is read:');
     command.addOption(parse ? option.argParser(parse as (text: string, earlier: unknown) => unknown) : option);

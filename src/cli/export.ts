@@ -2,11 +2,13 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Option, type Command } from 'commander';
+import type { DataOptions } from '../ingest/source.ts';
 import { ExportError, type Exporter } from '../runs/exports/exporter.ts';
 import { EXPORT_FORMATS, exportPredictions, exportRun, type ExportFormat } from '../runs/exports/formats.ts';
 import type { WholeRun } from '../runs/whole.ts';
 import type { Checkpoint } from '../worker/protocol.ts';
 import { readFilesAt } from './data-files.ts';
+import { addDataFlags, SPELLING } from './data-flags.ts';
 import { checkWritable, readRun, replaceFile } from './disk.ts';
 import { CommandError, EXIT, writeProblem } from './exit.ts';
 import { runReporter } from './report.ts';
@@ -20,7 +22,7 @@ interface ExportFlags {
   checkpoint?: string;
 }
 
-interface PredictFlags {
+interface PredictFlags extends DataOptions {
   data: string;
   out?: string;
   checkpoint?: string;
@@ -68,10 +70,11 @@ const exportFile = (path: string, { format, out, checkpoint }: ExportFlags): Pro
     }
   });
 
-const predict = (path: string, { data, out, checkpoint }: PredictFlags): Promise<void> =>
+const predict = (path: string, { data, out, checkpoint, ...readAs }: PredictFlags): Promise<void> =>
   withRun(path, checkpoint, async (run, exporter, chosen) => {
     if (out !== undefined) await checkWritable(out, [path, data]);
-    const { bytes } = await exportPredictions(run, await readFilesAt(data), exporter, chosen);
+    const runHooks: Exporter['runHooks'] = (request) => exporter.runHooks({ ...request, readAs });
+    const { bytes } = await exportPredictions(run, await readFilesAt(data), { ...exporter, runHooks }, chosen);
     if (out === undefined) process.stdout.write(bytes);
     else await replaceFile(out, [bytes]);
   });
@@ -80,14 +83,14 @@ const checkpointOption = (): Option =>
   new Option('--checkpoint <step|label>', 'whose weights to take, such as "best loss"; by default the newest');
 
 export function addPredictCommand(program: Command): void {
-  program
+  const command = program
     .command('predict')
     .description("write what a run's model predicts for a new file, as CSV")
     .argument('<run.zip>', 'a run file, from train --out or from the studio')
     .requiredOption('--data <path>', "a file or a folder of the same kind as the run's data; it needs no labels")
     .option('--out <file.csv>', 'by default standard output')
-    .addOption(checkpointOption())
-    .action(predict);
+    .addOption(checkpointOption());
+  addDataFlags(command, SPELLING).action(predict);
 }
 
 export function addExportCommand(program: Command): void {

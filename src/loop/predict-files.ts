@@ -3,7 +3,7 @@ import * as tf from '@tensorflow/tfjs';
 import { fittedOf } from '../data/attached.ts';
 import { splitOf } from '../data/columns.ts';
 import type { Dataset } from '../data/dataset.ts';
-import type { SourceFile } from '../ingest/source.ts';
+import type { DataOptions, SourceFile } from '../ingest/source.ts';
 import { BEFORE_END_PREFIX, type Checkpoint, type Fitted, type Predicted } from './events.ts';
 import { restore } from './resume.ts';
 import type { Run } from './run.ts';
@@ -13,6 +13,9 @@ import { toHost } from './tracing/feeds.ts';
 /** The batches that are made into tensors at once. */
 const BATCHES_AT_ONCE = 64;
 
+/** A float32 has seven digits, and any more are noise. */
+const toFloatDigits = (value: number): number => Number(value.toPrecision(7));
+
 async function classify(run: Run, batches: Iterable<tf.Tensor[]>, classes: string[]): Promise<Predicted['columns']> {
   const [names, confidences]: [string[], number[]] = [[], []];
   let part = 0;
@@ -21,7 +24,7 @@ async function classify(run: Run, batches: Iterable<tf.Tensor[]>, classes: strin
     const { judgement } = await compiled.run();
     if (!judgement?.confidence) throw new Error('The data has classes, but the model gives no class for each example.');
     for (const label of judgement.predicted) names.push(classes[label] ?? String(label));
-    for (const confidence of judgement.confidence) confidences.push(confidence);
+    for (const confidence of judgement.confidence) confidences.push(toFloatDigits(confidence));
   }
   return [
     { name: 'predicted', values: names },
@@ -36,18 +39,25 @@ async function regress(run: Run, batches: Iterable<tf.Tensor[]>, { target }: Fit
     const output = await predict(run, batch);
     if (!(output instanceof tf.Tensor)) throw new Error('Predictions need a model that gives one tensor.');
     const width = output.size / output.shape[0];
-    output.dataSync().forEach((value, at) => (columns[at % width] ??= []).push(value * deviation + mean));
+    output
+      .dataSync()
+      .forEach((value, at) => (columns[at % width] ??= []).push(toFloatDigits(value * deviation + mean)));
   }
   return columns.map((values, at) => ({ name: columns.length > 1 ? `predicted ${at}` : 'predicted', values }));
 }
 
-export async function predictFiles(run: Run, checkpoint: Checkpoint, files: SourceFile[]): Promise<Predicted> {
+export async function predictFiles(
+  run: Run,
+  checkpoint: Checkpoint,
+  files: SourceFile[],
+  options: DataOptions = {},
+): Promise<Predicted> {
   const fitted = fittedOf(run.setup.dataset);
   if (!fitted)
     throw new Error("The run's data set was not read from files, so it is not known how to read new ones for it.");
   const { preprocessing, classes } = fitted;
   const { readNewInputs } = await import('../ingest/read.ts');
-  const { size, inputs, keys, warnings } = await readNewInputs(files, preprocessing, { options: {}, progress() {} });
+  const { size, inputs, keys, warnings } = await readNewInputs(files, preprocessing, { options, progress() {} });
 
   const tensors = checkpoint.tensors.filter(({ name }) => !name.startsWith(BEFORE_END_PREFIX));
   await restore(run, { ...checkpoint, tensors }, false);

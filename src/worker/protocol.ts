@@ -1,4 +1,5 @@
 // What the page and the training worker say to each other. One worker serves one start of a run.
+import type { DataOptions } from '../ingest/source.ts';
 import type { CarryOver, Checkpoint, CheckReport, Ending, RunEvent } from '../loop/events.ts';
 import type { AttachedFile } from '../loop/saved-model-json.ts';
 import type { Settings } from '../loop/settings.ts';
@@ -32,6 +33,8 @@ export interface RunRequest {
   exportModel?: boolean;
   /** Trains nothing, but reads these files as the run's data was read, and predicts with the weights of `resumeFrom`. */
   predictFor?: AttachedFile[];
+  /** Settles what those files leave ambiguous. */
+  readAs?: DataOptions;
   /** Take one step, then pause. */
   singleStep?: boolean;
   /** Trains nothing, but compares the hooks on 1 replica and on as many as the settings say, or on 3 if that is 1. */

@@ -80,7 +80,10 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
         size: bytes.length,
         read: async () => bytes,
       }));
-      return outlet.emit({ type: 'predicted', ...(await predictFiles(run, request.resumeFrom!, files)) });
+      return outlet.emit({
+        type: 'predicted',
+        ...(await predictFiles(run, request.resumeFrom!, files, request.readAs)),
+      });
     }
     run.data = await identifyData(setup.dataset);
     const { source, overrides, resumeFrom } = request;
