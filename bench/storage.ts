@@ -51,37 +51,57 @@ async function checkpointCost(rounds: number): Promise<string> {
   );
 }
 
-/** From the start of a page load until every run is listed and the newest one's loss is drawn. */
-async function msToOpen(lengths: number[], rounds: number): Promise<number> {
+interface Opening {
+  /** From the start of a page load until the runs are listed and the newest one's loss is drawn. */
+  load: number;
+  /** From a click on that run, in a studio that shows another, until its loss is drawn. */
+  click: number;
+}
+
+/** Runs in the page. It notes when the loss is first drawn, and anew after each click on a run. */
+const WATCH_DRAWING = `
+  let [since, before] = [0, undefined];
+  const curve = () => document.querySelector('figure[aria-label=Loss] .smoothed path')?.getAttribute('d');
+  addEventListener('click', ({ timeStamp }) => {
+    [since, before] = [timeStamp, curve()];
+    delete document.body.dataset.drawnAfter;
+  }, true);
+  new MutationObserver(() => {
+    if (since === undefined || !curve() || curve() === before) return;
+    const start = since;
+    since = undefined;
+    requestAnimationFrame(() => setTimeout(() => (document.body.dataset.drawnAfter = performance.now() - start)));
+  }).observe(document, { childList: true, subtree: true, attributes: true });`;
+
+async function msToOpen(lengths: number[], rounds: number): Promise<Opening> {
   const { output } = await build({ input: path('storage-seed.ts'), write: false, output: { format: 'iife' } });
   return inStudio(async (page) => {
     await page.addScriptTag({ content: output[0].code });
     await page.evaluate(([source, all]) => window.seedRuns(source, all), [CNN, lengths] as const);
-    await page.addInitScript(() => {
-      const observer = new MutationObserver(() => {
-        if (!document.querySelector('figure[aria-label=Loss] .smoothed path')) return;
-        observer.disconnect();
-        requestAnimationFrame(() => setTimeout(() => (document.body.dataset.drawnAt = String(performance.now()))));
-      });
-      observer.observe(document, { childList: true, subtree: true });
-    });
-    const times: number[] = [];
+    await page.addInitScript(WATCH_DRAWING);
+    const drawn = async (): Promise<number> =>
+      Number(await page.locator('body[data-drawn-after]').getAttribute('data-drawn-after'));
+    const choose = (index: number): Promise<number> => page.locator('.run-choice').nth(index).click().then(drawn);
+    const [studio, all] = [page.url(), [] as Opening[]];
     for (let round = 0; round < rounds; round++) {
-      await page.locator('.view-lines').waitFor();
+      // The page before must be gone, with its editor's workers, or their end is timed too.
+      await page.goto('about:blank');
       await page.waitForTimeout(2000);
-      await page.reload();
-      times.push(Number(await page.locator('body[data-drawn-at]').getAttribute('data-drawn-at')));
-      await page.getByRole('region', { name: 'Runs' }).getByText(`#${lengths.length}`).first().waitFor();
+      await page.goto(studio);
+      const load = await drawn();
+      await page.locator('.view-lines').waitFor();
+      await page.waitForTimeout(3000);
+      await choose(1);
+      all.push({ load, click: await choose(0) });
     }
-    return median(times);
+    return { load: median(all.map(({ load }) => load)), click: median(all.map(({ click }) => click)) };
   });
 }
 
 export async function storageReport(rounds: number): Promise<string> {
   const cost = await checkpointCost(rounds);
-  const [short, long] = [await msToOpen(HISTORY.slice(0, 1), rounds), await msToOpen(HISTORY, rounds)];
-  return (
-    `${cost}\nThe page opens ${HISTORY.length} runs and draws one of a million steps in ${figure(long)} ms, ` +
-    `which is ${(long / short).toFixed(2)} times what one short run takes.`
-  );
+  const [short, long] = [await msToOpen(HISTORY.slice(0, 2), rounds), await msToOpen(HISTORY, rounds)];
+  const both = (what: keyof Opening): string =>
+    `${figure(long[what])} ms (${figure(short[what])} ms with two short runs)`;
+  return `${cost}\nAmong ${HISTORY.length} runs, one of a million steps is drawn ${both('click')} after a click, and ${both('load')} after the page begins to load.`;
 }

@@ -1,5 +1,6 @@
-import { useState, type ReactNode } from 'react';
+import { useEffect, useState, type ReactNode } from 'react';
 import type { RunRecord } from '../../runs/format.ts';
+import { runDrawn } from '../arrival.ts';
 import { useRuns } from '../state/runs.ts';
 import { useSiteBytes } from '../state/space.ts';
 import { bytes, count, runName } from '../wording.ts';
@@ -10,6 +11,9 @@ import './sidebar.css';
 
 /** A shorter list needs no search. */
 const SEARCH_FROM = 7;
+
+/** More than fit on a screen. The rest wait until the open run has been drawn. */
+const FIRST_ROWS = 24;
 
 function matches(record: RunRecord, search: string): boolean {
   const text = `${runName(record)} ${record.file} #${record.number} ${record.note ?? ''}`.toLowerCase();
@@ -25,6 +29,8 @@ export function RunList(): ReactNode {
   const size = useSiteBytes();
   const [search, setSearch] = useState('');
   const [naming, setNaming] = useState<RunRecord>();
+  const [rows, setRows] = useState(FIRST_ROWS);
+  useEffect(() => void runDrawn.then(() => setRows(Infinity)), []);
   const found = search ? records.filter((record) => matches(record, search)) : records;
   return (
     <section className="runs" aria-label="Runs">
@@ -49,7 +55,7 @@ export function RunList(): ReactNode {
         </p>
       )}
       <ul>
-        {found.map((record) => (
+        {found.slice(0, rows).map((record) => (
           <RunItem key={record.id} record={record} open={record.id === openId} onRename={setNaming} />
         ))}
       </ul>
