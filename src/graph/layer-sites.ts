@@ -12,7 +12,7 @@ const { apply } = prototype;
 prototype.apply = function (this: Sited, inputs, options) {
   const call = (): ReturnType<typeof apply> => apply.call(this, inputs, options);
   const tracer = activeTracer();
-  if (tracer) return tracer.within({ ...tracer.origin, site: this.site }, call);
+  if (tracer) return tracer.within({ ...tracer.origin, site: this.site, layer: this.name }, call);
   try {
     return call();
   } catch (error) {

@@ -23,7 +23,11 @@ export interface Origin {
   site?: Error;
   /** Gives the line where `site` has none, as a layer does for its ops, and a forward op for its gradient. */
   outer?: Origin;
+  /** The name of the innermost layer. */
+  layer?: string;
   backward?: boolean;
+  /** In a gradient, the forward op. */
+  gradientOf?: string;
 }
 
 /**

@@ -86,7 +86,7 @@ function adaptGradient(tracer: Tracer, entry: TapeEntry): void {
   const { gradient, kernelName, inputs, outputs } = entry;
   const origin = nodeOfData.get(outputs[0].dataId)?.origin ?? tracer.origin;
   entry.gradient = (dys) => {
-    tracer.origin = { ...origin, replica: tracer.origin.replica, backward: true };
+    tracer.origin = { ...origin, replica: tracer.origin.replica, backward: true, gradientOf: kernelName };
     if (!gradient) throw errorAt(origin, `${kernelName} has no gradient, but the loss depends on it.`);
     // The stock gradients cannot undo a broadcast to an empty shard.
     const empty = tf.getGradient(kernelName) && outputs.every(({ size }) => size === 0);

@@ -1,9 +1,11 @@
 // All that a run tells the outside: plain data, which the screen, the store and the command line each read.
 import type { Fitted } from '../ingest/prepared.ts';
 import type { DataIdentity } from '../ingest/sha256.ts';
+import type { Diagnosis, Examination, LayerFigures, Symptom } from './numerics/reports.ts';
 import type { Settings } from './settings.ts';
 
 export type { DataIdentity, Fitted };
+export type * from './numerics/reports.ts';
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
 
@@ -203,7 +205,7 @@ export interface Summary {
   weightsSha256: string;
 }
 
-export type Phase = 'loading' | 'compiling' | 'training' | 'validating' | 'paused' | 'applying';
+export type Phase = 'loading' | 'compiling' | 'training' | 'validating' | 'paused' | 'applying' | 'examining';
 
 export type RunEvent =
   | { type: 'phase'; phase: Phase }
@@ -222,7 +224,30 @@ export type RunEvent =
   /** Comes at the start of each epoch. `totalSteps` is `null` while the length of an epoch is unknown. */
   | { type: 'epoch'; epoch: number; totalSteps: number | null }
   /** `accuracy` is `null` where the model is no classifier. */
-  | { type: 'step'; step: number; epoch: number; loss: number; gradNorm: number; lr: number; accuracy: number | null }
+  | {
+      type: 'step';
+      step: number;
+      epoch: number;
+      loss: number;
+      gradNorm: number;
+      lr: number;
+      accuracy: number | null;
+      /** Given for a step that was not finite. */
+      symptoms?: Symptom[];
+      /** Given where loss scaling has skipped the step, which is no fault. */
+      rescaled?: true;
+    }
+  /**
+   * Comes for the first such step since the run started or resumed, soon after its `step`. Under `pause` it comes for
+   * each, and that step has not been taken.
+   */
+  | { type: 'nonFinite'; diagnosis: Diagnosis; action: Settings['onNonFinite'] }
+  /** Comes for each step in the request's `examine`, before the step is taken. */
+  | { type: 'examination'; examination: Examination }
+  /** Comes before either of those two, if the request asks for dumps: the inputs and outputs of their ops. */
+  | { type: 'dump'; step: number; files: ExportedFile[] }
+  /** Comes for some of the steps. */
+  | { type: 'layers'; step: number; layers: LayerFigures[] }
   | ({ type: 'validation' } & Validated)
   | { type: 'log'; step: number; values: { [key: string]: Json } }
   /** A `transient` line is a counter: the next line may take its place. */

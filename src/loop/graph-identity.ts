@@ -14,7 +14,7 @@ function fingerprint({ signature, constants }: Graph): string {
 }
 
 /** Raise it when a release traces the same hooks to another graph, so that older checkpoints raise no false warning. */
-const TRACER_VERSION = 2;
+const TRACER_VERSION = 3;
 
 /** The graph that a checkpoint names is that of a batch of at most this size, whatever batch comes next. */
 const IDENTIFYING_ROWS = 64;

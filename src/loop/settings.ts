@@ -2,6 +2,8 @@
 import { MOST_REPLICAS } from '../distribute/shards.ts';
 
 export const DEVICE_CHOICES = ['auto', 'webgpu', 'cpu', 'reference'] as const;
+export const NON_FINITE_CHOICES = ['continue', 'skip', 'pause'] as const;
+export const PRECISION_CHOICES = ['float32', 'mixed'] as const;
 
 export interface Settings {
   /** Examples in a step, over all replicas. Default 64. */
@@ -22,8 +24,10 @@ export interface Settings {
   validateEvery: number;
   /** `auto`, the default, takes `webgpu` on a hardware adapter and `cpu` elsewhere. */
   device: (typeof DEVICE_CHOICES)[number];
-  /** What to do when a gradient is NaN or infinite. Default `continue`. */
-  onNonFinite: 'continue';
+  /** For a step with NaN or infinity: `continue`, the default, takes it, `skip` undoes it, and `pause` halts before it. */
+  onNonFinite: (typeof NON_FINITE_CHOICES)[number];
+  /** `mixed` keeps activations and their gradients as float16, and scales the loss. Default `float32`. */
+  precision: (typeof PRECISION_CHOICES)[number];
 }
 
 export const DEFAULT_SETTINGS: Settings = {
@@ -37,6 +41,7 @@ export const DEFAULT_SETTINGS: Settings = {
   validateEvery: 0,
   device: 'auto',
   onNonFinite: 'continue',
+  precision: 'float32',
 };
 
 interface Rule {
@@ -67,7 +72,8 @@ const RULES: Record<keyof Settings, Rule> = {
   dropRemainder: oneOf([true, false]),
   validateEvery: wholeNumber(0, 1e9),
   device: oneOf(DEVICE_CHOICES),
-  onNonFinite: oneOf(['continue']),
+  onNonFinite: oneOf(NON_FINITE_CHOICES),
+  precision: oneOf(PRECISION_CHOICES),
 };
 
 /** Says what is wrong with a setting's value, or gives `undefined` for a good one. */

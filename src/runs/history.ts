@@ -136,6 +136,10 @@ export function applyEvent(history: History, event: RunEvent): Log | undefined {
       break;
     case 'log':
       return history.logged.take(event, history.metrics);
+    case 'nonFinite':
+    case 'examination':
+    case 'dump':
+    case 'layers':
     case 'checked':
     case 'exported':
     case 'predicted':

@@ -10,7 +10,9 @@ export type * from '../loop/events.ts';
 export { BEFORE_END_PREFIX } from '../loop/events.ts';
 export { chooseModelJson, readSavedModel, type OfferedFile } from '../loop/saved-model-files.ts';
 export { BadModel, type AttachedFile } from '../loop/saved-model-json.ts';
+export { describeDiagnosis, describeFinding, describePlace, describeSymptoms } from '../loop/numerics/wording.ts';
 export { DEFAULT_SETTINGS, DEVICE_CHOICES, settingProblem, type Settings } from '../loop/settings.ts';
+export { NON_FINITE_CHOICES, PRECISION_CHOICES } from '../loop/settings.ts';
 
 export interface RunRequest {
   /** The text of the hook file. */
@@ -39,7 +41,13 @@ export interface RunRequest {
   singleStep?: boolean;
   /** Trains nothing, but compares the hooks on 1 replica and on as many as the settings say, or on 3 if that is 1. */
   check?: boolean;
-  /** Whether anybody wants the `replicas`, the `predictions` and the `checkpoint` events, which cost time. */
+  /** The steps to replay op by op before they are taken. It does not change the run. */
+  examine?: number[];
+  /** Nobody is there to end a pause, so `onNonFinite: 'pause'` stops the run. */
+  unattended?: boolean;
+  /** Whether anybody wants the `dump`, `layers`, `replicas`, `predictions` and `checkpoint` events, which cost time. */
+  dumps?: boolean;
+  layers?: boolean;
   replicas?: boolean;
   predictions: boolean;
   checkpoints: boolean;

@@ -7,9 +7,11 @@ import type { Tracer } from '../../graph/tracer.ts';
 import { globalNorm } from '../defaults.ts';
 import type { Gradients } from '../hooks.ts';
 import { measured, type Measured } from '../measures.ts';
+import type { Symptom } from '../numerics/reports.ts';
 import type { Setup } from '../setup.ts';
 import type { HostBatch } from './feeds.ts';
 import { inHook, tracedContext } from './forward.ts';
+import { allFinite, keepOnlyIf, newWeights, type Vitals } from './guard.ts';
 import { joined, total, tracePasses } from './passes.ts';
 import type { Reduction } from './scalar-loss.ts';
 import type { Invariant, Traced } from './traced.ts';
@@ -19,6 +21,7 @@ export interface StepResults {
   loss: tf.Scalar;
   gradNorm: tf.Scalar;
   measures: Measured[];
+  finite: Record<Symptom, tf.Scalar>;
   /** For each replica that has examples, if there are several. `product` is its gradient times the sum of all. */
   replicas?: { lossSum: tf.Scalar; gradNorm: tf.Scalar; product: tf.Scalar }[];
 }
@@ -67,6 +70,15 @@ export function traceStep(tracer: Tracer, setup: Setup, batch: HostBatch, reduct
     optimizer,
   });
 
+  const gradNorm = tracer.within({ hook: 'updatePre' }, () => globalNorm(displayGradients));
+  const vitals: Vitals = {
+    loss: [loss],
+    gradients: [...Object.values(gradients), gradNorm],
+    weights: newWeights(tracer),
+  };
+  const finite = mapValues(vitals, allFinite) as StepResults['finite'];
+  if (setup.settings.onNonFinite === 'skip') keepOnlyIf(tracer, tf.stack(Object.values(finite)).all());
+
   const summed = (): Gradients => mapValues(reached, (_, name) => total(local.map((each) => each[name])));
   const watched = (sum: Gradients): StepResults['replicas'] =>
     forwards.map(({ lossSum }, replica) =>
@@ -85,11 +97,13 @@ export function traceStep(tracer: Tracer, setup: Setup, batch: HostBatch, reduct
   return {
     results: {
       loss,
-      gradNorm: globalNorm(displayGradients),
+      gradNorm,
+      finite,
       measures: measured(tracer),
       // Also where nobody looks at them: a shader compiler rounds otherwise when the kernels are fused otherwise.
       replicas: strategy.replicas > 1 ? watched(summed()) : undefined,
     },
+    examined: { vitals, losses: forwards.map((each) => each.loss) },
     readable: {
       output: () => whole.output,
       gradients: () => gradients,

@@ -8,6 +8,7 @@ import { applyConstraints } from '../model.ts';
 import type { Setup } from '../setup.ts';
 import { callbackHooks } from '../callback-hooks.ts';
 import { inHook } from './forward.ts';
+import { keepOnlyIf } from './guard.ts';
 
 export function checkedGradients(gradients: unknown, what: string): Gradients {
   if (!isObject(gradients) || gradients instanceof tf.Tensor) {
@@ -33,19 +34,6 @@ function checkedCondition(apply: unknown): tf.Tensor {
   const tensor = typeof apply === 'boolean' ? tf.scalar(apply, 'bool') : apply;
   if (tensor instanceof tf.Tensor && tensor.size === 1 && tensor.dtype === 'bool') return tensor.reshape([]);
   throw new Error(`apply must be a bool scalar, but is ${describeValue(apply)}.`);
-}
-
-/** What `body` assigns to variables holds only where `condition` is true. */
-function onlyIf(tracer: Tracer, condition: tf.Tensor | undefined, body: () => void): void {
-  const before = new Map(tracer.assigned);
-  body();
-  if (!condition) return;
-  const after = tracer.assigned;
-  tracer.assigned = before;
-  for (const [name, node] of after) {
-    const variable = tf.engine().registeredVariables[name];
-    if (before.get(name) !== node) variable.assign(tf.where(condition, tracer.tensorOf(node), variable));
-  }
 }
 
 export function traceUpdate(
@@ -74,16 +62,16 @@ export function traceUpdate(
     };
   });
 
-  onlyIf(tracer, apply, () => {
-    tracer.within({ hook: 'createOpt' }, () => {
-      tracer.fixedConstants = true;
-      optimizer.applyGradients(result.updateGradients, context.lr);
-      applyConstraints(model, result.updateGradients);
-      tracer.fixedConstants = false;
-    });
-    const variables = Object.keys(result.updateGradients).map((name) => tf.engine().registeredVariables[name]);
-    for (const hook of callbackHooks(hooks, 'afterUpdate'))
-      inHook(tracer, 'afterUpdate', () => hook({ ...context, gradients: result.updateGradients, variables }) ?? null);
+  const before = new Map(tracer.assigned);
+  tracer.within({ hook: 'createOpt' }, () => {
+    tracer.fixedConstants = true;
+    optimizer.applyGradients(result.updateGradients, context.lr);
+    applyConstraints(model, result.updateGradients);
+    tracer.fixedConstants = false;
   });
+  const variables = Object.keys(result.updateGradients).map((name) => tf.engine().registeredVariables[name]);
+  for (const hook of callbackHooks(hooks, 'afterUpdate'))
+    inHook(tracer, 'afterUpdate', () => hook({ ...context, gradients: result.updateGradients, variables }) ?? null);
+  if (apply) keepOnlyIf(tracer, apply, before);
   return result;
 }

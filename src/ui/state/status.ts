@@ -9,6 +9,7 @@ const STATUS_WORDS = {
   training: 'Training',
   validating: 'Validating',
   applying: 'Applying the edit',
+  examining: 'Examining a step',
   pausing: 'Pausing',
   paused: 'Paused',
   stopping: 'Stopping',
