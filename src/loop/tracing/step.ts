@@ -22,6 +22,8 @@ export interface StepResults {
   gradNorm: tf.Scalar;
   measures: Measured[];
   finite: Record<Symptom, tf.Scalar>;
+  /** In mixed precision: whether the step was skipped because the loss scale was too large. That is no fault. */
+  rescaled?: tf.Scalar;
   /** For each replica that has examples, if there are several. `product` is its gradient times the sum of all. */
   replicas?: { lossSum: tf.Scalar; gradNorm: tf.Scalar; product: tf.Scalar }[];
 }
