@@ -1,4 +1,5 @@
-// A layer runs far from the line that made it. This credits its ops and its errors to that line.
+// A layer runs far from the line that made it. This credits its ops and its errors to that line, and notes
+// what it gives.
 import * as tf from '@tensorflow/tfjs';
 import { credit } from './origin.ts';
 import { activeTracer } from './trace.ts';
@@ -12,7 +13,13 @@ const { apply } = prototype;
 prototype.apply = function (this: Sited, inputs, options) {
   const call = (): ReturnType<typeof apply> => apply.call(this, inputs, options);
   const tracer = activeTracer();
-  if (tracer) return tracer.within({ ...tracer.origin, site: this.site, layer: this.name }, call);
+  if (tracer) {
+    const result = tracer.within({ ...tracer.origin, site: this.site, layer: this.name }, call);
+    const [first] = [result].flat();
+    if (first instanceof tf.Tensor)
+      tracer.layerCalls.push({ layer: this, replica: tracer.origin.replica, output: tracer.nodeOf(first) });
+    return result;
+  }
   try {
     return call();
   } catch (error) {

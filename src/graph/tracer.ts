@@ -29,6 +29,13 @@ export interface Logged {
   node: Node;
 }
 
+/** One call of a layer, with its first result. */
+export interface LayerCall {
+  layer: tf.layers.Layer;
+  replica?: number;
+  output: Node;
+}
+
 /** Values that a check has refused. They are bad input, however late they come. */
 export class BadValues extends Error {}
 
@@ -50,6 +57,7 @@ export class Tracer {
   readonly measures: Measure[] = [];
   /** Every op, in the order of the calls. */
   readonly log: Logged[] = [];
+  readonly layerCalls: LayerCall[] = [];
   /** The first source of change that the code has used, such as `Math.random`. */
   impurity?: { source: string; origin: Origin };
   /** Variables that came to be while tracing, as those of a layer that is built on its first call. */
@@ -68,9 +76,9 @@ export class Tracer {
     return { ...this.origin, site: new Error(), outer: this.origin };
   }
 
-  /** Gives a function that forgets the ops, checks and measures that were recorded after this moment. */
+  /** Gives a function that forgets the ops, checks, measures and layer calls recorded after this moment. */
   mark(): () => void {
-    const lists = [this.log, this.checks, this.measures];
+    const lists = [this.log, this.checks, this.measures, this.layerCalls];
     const lengths = lists.map(({ length }) => length);
     return () => lists.forEach((list, index) => (list.length = lengths[index]));
   }
