@@ -9,6 +9,7 @@ import { mapTensors, tensorFrom, tensorsIn } from '../graph/nest.ts';
 import type { Node, Values } from '../graph/node.ts';
 import { describeOrigin } from '../graph/origin.ts';
 import { enforce, type Check, type Tracer } from '../graph/tracer.ts';
+import { anatomyOf, type Anatomy } from './numerics/layers/anatomy.ts';
 import type { Programs } from './programs.ts';
 import { seedRandom, type Setup } from './setup.ts';
 import { feedsOf, type HostBatch, type Moment } from './tracing/feeds.ts';
@@ -21,7 +22,10 @@ import type { DeviceVariables } from './variables.ts';
 export type Computed<T> = T extends tf.Tensor ? Values : T extends object ? { [Key in keyof T]: Computed<T[Key]> } : T;
 
 export interface CompiledStep<Results> {
+  /** Of its graph. */
+  signature: string;
   transfers: Transfer[];
+  anatomy: Anatomy;
   /** Starts the step at once. The results come when the device has finished it. */
   run(): Promise<Computed<Results>>;
   /** The same, with the results as tensors. */
@@ -46,6 +50,7 @@ interface Trace {
   checks: Check[];
   readable: Record<string, Kept>;
   transfers: Transfer[];
+  anatomy: Anatomy;
   impurity: Tracer['impurity'];
 }
 
@@ -91,7 +96,7 @@ export class Compiled<Results> {
 
   async forShapeOf(batch: HostBatch, moment: Moment): Promise<CompiledStep<Results>> {
     const { setup, variables, programs } = this.run;
-    const { graph, results, checks, readable, transfers } = await this.current(batch, moment);
+    const { graph, results, checks, readable, transfers, anatomy } = await this.current(batch, moment);
     const program = await programs.for(graph);
     this.firstCounts ??= program.counts;
     const feeds = feedsOf(batch, setup.strategy.replicas, moment);
@@ -102,7 +107,9 @@ export class Compiled<Results> {
       return outputs;
     }
     return {
+      signature: graph.signature,
       transfers,
+      anatomy,
       run: () => run().then((outputs) => mapTensors(results.form, (_, index) => outputs[index]) as Computed<Results>),
       runToTensors: async () => asTensors(results, await run()) as Results,
       async read(name, before) {
@@ -166,6 +173,7 @@ export class Compiled<Results> {
         checks,
         readable: mapValues((purpose.readable && traced.readable) || {}, (make) => keep(make())),
         transfers: transfersOf(tracer),
+        anatomy: anatomyOf(tracer, traced),
         impurity,
       };
     });

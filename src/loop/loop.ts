@@ -3,6 +3,7 @@ import { trainingBatches, validationBatches } from './batches.ts';
 import { Checkpoints } from './checkpoints.ts';
 import type { CarryOver, Checkpoint } from './events.ts';
 import { Tally } from './measures.ts';
+import { LayerWatch } from './numerics/layers/watch.ts';
 import { PredictionGrid } from './predictions.ts';
 import { ReplicaWatch } from './replica-watch.ts';
 import { restore, settleEdit } from './resume.ts';
@@ -17,7 +18,8 @@ export interface LoopOptions {
   resumeFrom?: Checkpoint;
   /** Given where the hooks or settings are not the checkpoint's. It is called once they have worked for a step. */
   onEditProved?(carried: CarryOver): void;
-  /** Whether anybody wants the `replicas`, the `predictions` and the `checkpoint` events, which cost time. */
+  /** Whether anybody wants the `layers`, the `replicas`, the `predictions` and the `checkpoint` events, which cost time. */
+  layers?: boolean;
   replicas?: boolean;
   predictions: boolean;
   checkpoints: boolean;
@@ -28,6 +30,7 @@ interface Loop {
   checkpoints: Checkpoints;
   grid: PredictionGrid;
   replicas: ReplicaWatch;
+  layers: LayerWatch;
   /** An edit that has yet to prove itself. */
   onTrial?: { from: Checkpoint; onProved(carried: CarryOver): void };
 }
@@ -45,6 +48,7 @@ export async function train(run: Run, options: LoopOptions, onReady: () => void)
     checkpoints,
     grid: new PredictionGrid(run, options.predictions),
     replicas: new ReplicaWatch(run, options.replicas === true),
+    layers: new LayerWatch(run, options.layers === true),
   };
   onReady();
   run.enter('training');
@@ -82,12 +86,13 @@ async function runEpochs(loop: Loop, stopAtStep: number | undefined): Promise<vo
   }
 }
 
-async function takeStep({ run, checkpoints, replicas }: Loop, batch: HostBatch): Promise<void> {
+async function takeStep({ run, checkpoints, replicas, layers }: Loop, batch: HostBatch): Promise<void> {
   const step = run.step + 1;
   run.scheduleLr(step);
   const { epoch, lr } = run;
   await checkpoints.compareGraph(batch);
   const compiled = await run.training.forShapeOf(batch, run.moment(step));
+  await layers.beforeStep(step, batch, compiled);
 
   const hooks = hooksAfterStep(run, step);
   const validationDue = step % run.setup.settings.validateEvery === 0;

@@ -1,0 +1,100 @@
+// Tells the Numerics tab how each layer fares, for some of the steps. The step's own program knows nothing of it.
+import type { Program } from '../../../devices/device.ts';
+import type { CompiledStep } from '../../compiled.ts';
+import type { Run } from '../../run.ts';
+import { feedsOf, type HostBatch } from '../../tracing/feeds.ts';
+import type { Anatomy } from './anatomy.ts';
+import { probeOf, type Probe } from './probe.ts';
+
+/** Samples take this share of the time. So that a short run has some, it shrinks to that over the first dozen. */
+const SHARE = 0.01;
+const SHRINKING = 2 / 3;
+
+/** They also grow rarer as the run grows older, so that an hour has some hundreds. */
+const INTERVAL_MS = 20;
+const INTERVAL_SHARE = 1 / 100;
+
+/** The probe is replaced once this many steps in a row have had another graph, as after a layer was frozen. */
+const MOST_MISSES = 16;
+
+type Step = Pick<CompiledStep<unknown>, 'signature' | 'anatomy'>;
+
+/** The probe for one graph of the step. It has a `program` or a `failure` once it has been compiled. */
+interface Prepared extends Step {
+  probe: Probe;
+  program?: Program;
+  failure?: unknown;
+}
+
+export class LayerWatch {
+  private readonly run: Run;
+  private readonly beganAt: number;
+  private wanted: boolean;
+  private prepared?: Prepared;
+  private misses = 0;
+  private largestBatch = 0;
+  private dueAt = 0;
+  private share = 1;
+
+  constructor(run: Run, wanted: boolean) {
+    this.run = run;
+    this.wanted = wanted;
+    this.beganAt = run.clock.now();
+  }
+
+  /** To be called when the variables and the rate are those that `step` starts from. */
+  async beforeStep(step: number, batch: HostBatch, compiled: Step): Promise<void> {
+    const { run, prepared } = this;
+    const fits = prepared?.signature === compiled.signature;
+    this.misses = fits ? 0 : this.misses + 1;
+    this.largestBatch = Math.max(this.largestBatch, batch.examples);
+    if (!this.wanted || run.clock.firstStepMs === null || performance.now() < this.dueAt) return;
+    if (prepared && !prepared.program && !prepared.failure) return;
+    const outdated = (!prepared || this.misses >= MOST_MISSES) && batch.examples === this.largestBatch;
+    if (!fits && !outdated) return;
+
+    // A fault of an earlier step must surface as the run's own.
+    await run.behind.settle();
+    const start = performance.now();
+    try {
+      if (fits) await this.sample(prepared, step, batch, compiled.anatomy);
+      else this.prepare(compiled);
+    } catch (error) {
+      this.wanted = false;
+      run.notice(`The run goes on without layer statistics. ${(error as Error).message}`);
+    }
+    if (prepared) this.rest(performance.now() - start);
+  }
+
+  /** Training goes on while the device compiles. */
+  private prepare({ signature, anatomy }: Step): void {
+    const prepared: Prepared = { signature, anatomy, probe: probeOf(anatomy) };
+    this.prepared?.program?.dispose();
+    [this.prepared, this.misses] = [prepared, 0];
+    this.run.device.compile(prepared.probe.graph).then(
+      (program) => (prepared.program = program),
+      (failure) => (prepared.failure = failure),
+    );
+  }
+
+  private async sample(prepared: Prepared, step: number, batch: HostBatch, anatomy: Anatomy): Promise<void> {
+    const { run } = this;
+    if (!prepared.program) throw prepared.failure;
+    if (anatomy !== prepared.anatomy) {
+      // A new trace may have other constants, and even other layers.
+      const probe = probeOf(anatomy);
+      if (probe.graph.signature !== prepared.probe.graph.signature)
+        return this.prepare({ signature: prepared.signature, anatomy });
+      Object.assign(prepared, { anatomy, probe });
+    }
+    const feeds = feedsOf(batch, run.setup.strategy.replicas, run.moment(step));
+    const outputs = await prepared.program.run(feeds, prepared.probe.graph.constants);
+    run.outlet.emit({ type: 'layers', step, layers: prepared.probe.figuresFrom(outputs) });
+  }
+
+  private rest(cost: number): void {
+    this.share = Math.max(SHARE, this.share * SHRINKING);
+    const age = this.run.clock.now() - this.beganAt;
+    this.dueAt = performance.now() + Math.max(INTERVAL_MS, INTERVAL_SHARE * age, cost / this.share);
+  }
+}
