@@ -36,6 +36,7 @@ export class Arena {
     const end = address + aligned(size);
     if (end > this.most) {
       const bytes = shortfall(4 * end, 4 * this.most);
+      this.allocator.free(address, size);
       throw new Error(`This model and batch need ${bytes}. Use a smaller batch or a smaller model.`);
     }
     this.reserve(end);
@@ -52,11 +53,17 @@ export class Arena {
     return this.variables.get(name)!;
   }
 
-  /** Scratch holds nothing from one run to the next, so it can move when it grows. */
+  /** Scratch holds nothing from one run to the next, so it can move when it grows. If it cannot, it keeps its size. */
   growScratch(size: number): void {
     if (size <= this.scratch.size) return;
-    this.free(this.scratch.address, this.scratch.size);
-    this.scratch = { address: this.allocate(size), size };
+    const old = this.scratch;
+    this.free(old.address, old.size);
+    try {
+      this.scratch = { address: this.allocate(size), size };
+    } catch (error) {
+      this.scratch = { address: this.allocate(old.size), size: old.size };
+      throw error;
+    }
   }
 }
 
