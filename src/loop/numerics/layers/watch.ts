@@ -6,9 +6,13 @@ import { feedsOf, type HostBatch } from '../../tracing/feeds.ts';
 import type { Anatomy } from './anatomy.ts';
 import { probeOf, type Probe } from './probe.ts';
 
-/** Samples take this share of the time. So that a short run has some, it shrinks to that over the first dozen. */
+/**
+ * Samples take this share of the time. So that a short run has some, the share starts at 1. It shrinks with each
+ * sample, or with each `SHRINKING_MS` of one that takes longer, and is down after a dozen times.
+ */
 const SHARE = 0.01;
 const SHRINKING = 2 / 3;
+const SHRINKING_MS = 100;
 
 /** They also grow rarer as the run grows older, so that an hour has some hundreds. */
 const INTERVAL_MS = 20;
@@ -93,7 +97,7 @@ export class LayerWatch {
   }
 
   private rest(cost: number): void {
-    this.share = Math.max(SHARE, this.share * SHRINKING);
+    this.share = Math.max(SHARE, this.share * SHRINKING ** Math.max(1, cost / SHRINKING_MS));
     const age = this.run.clock.now() - this.beganAt;
     this.dueAt = performance.now() + Math.max(INTERVAL_MS, INTERVAL_SHARE * age, cost / this.share);
   }
