@@ -5,6 +5,7 @@ import { deleteUnusedPictures } from './grids.ts';
 import { newRunId, rewind } from './history.ts';
 import { getRun } from './library.ts';
 import { deleteLogsAfter, loggedSince, putLogged } from './logs.ts';
+import { putNumerics } from './numerics.ts';
 import { versionAt } from './versions.ts';
 
 /** One value at a time, since a run's checkpoints may not fit in memory together. */
@@ -66,6 +67,7 @@ export function forkRun(parent: NonNullable<RunRecord['parent']>, number: number
     for (const name of ['logs', 'pictures'] as const) await copyPart(transaction, name, keysUnder(id), run);
     await deleteLogsAfter(transaction, run, step);
     await deleteUnusedPictures(transaction, run);
+    await putNumerics(transaction, run, history);
     await putLogged(transaction, run, loggedSince(history.logged, 0));
     for (const chunk of history.metrics.chunksFrom(0)) {
       await transaction.objectStore('metrics').put(chunk, [run, chunk.firstStep]);

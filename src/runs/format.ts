@@ -6,6 +6,7 @@ import type {
   Checkpoint,
   DataIdentity,
   DeviceInfo,
+  Diagnosis,
   Failure,
   Fitted,
   Json,
@@ -28,6 +29,7 @@ export type Log = Payload<'log'>;
 export type ConsoleLine = Payload<'console'>;
 export type Grid = Payload<'predictions'>;
 export type ReplicaSample = Payload<'replicas'>;
+export type LayerSample = Payload<'layers'>;
 
 /** A run that is `training` or `paused` while nobody holds its lock was cut off, as by a reload. */
 export type RunStatus = 'training' | 'paused' | 'stopped' | 'finished' | 'failed';
@@ -114,6 +116,8 @@ export type MetricName = (typeof METRIC_NAMES)[number];
 export interface MetricChunk {
   firstStep: number;
   columns: Record<MetricName, Float64Array>;
+  /** A byte for each step up to the last marked one, as `step-marks.ts` has it. Absent if none is marked. */
+  marks?: Uint8Array;
 }
 
 /** Consecutive points of one logged name, of which `offset` came before. */
@@ -148,7 +152,10 @@ export interface Schema extends DBSchema {
   logs: { key: [run: string, lastStep: number]; value: Log[] };
   series: { key: [run: string, name: string, offset: number]; value: SeriesChunk };
   plots: { key: [run: string, name: string]; value: LoggedPlot };
-  consoles: { key: [run: string]; value: ConsoleLine[] };
+  consoles: {
+    key: [run: string] | [run: string, part: 'diagnoses'] | [run: string, part: 'layers', step: number];
+    value: ConsoleLine[] | Diagnosis[] | LayerSample;
+  };
   grids: { key: [run: string, step: number]; value: StoredGrid };
   pictures: { key: [run: string, picture: string]; value: Picture };
   replicaSamples: { key: [run: string, step: number]; value: ReplicaSample };

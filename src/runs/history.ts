@@ -5,8 +5,9 @@ import type { Contents } from './files.ts';
 import type { ConsoleLine, Grid, Log, ReplicaSample, RunRecord, Validation } from './format.ts';
 import { Logged } from './logged.ts';
 import { Metrics } from './metrics.ts';
+import { withDiagnosis, type Numerics } from './numerics.ts';
 
-export interface History {
+export interface History extends Numerics {
   record: RunRecord;
   metrics: Metrics;
   logged: Logged;
@@ -47,6 +48,8 @@ export function newHistory(
     validations: [],
     console: [],
     replicaSamples: [],
+    diagnoses: [],
+    layerSamples: [],
     savedCheckpoints: [],
   };
 }
@@ -64,6 +67,8 @@ export function rewind(history: History, step: number): void {
   history.validations = history.validations.filter((validation) => validation.step <= step);
   if (history.grid && history.grid.step > step) history.grid = undefined;
   history.replicaSamples = history.replicaSamples.filter((sample) => sample.step <= step);
+  history.diagnoses = history.diagnoses.filter((diagnosis) => diagnosis.step <= step);
+  history.layerSamples = history.layerSamples.filter((sample) => sample.step <= step);
   history.record.step = step;
   history.record.epoch = history.metrics.columns.epoch[step - 1] ?? 0;
   history.record.validation = history.validations.at(-1);
@@ -137,9 +142,14 @@ export function applyEvent(history: History, event: RunEvent): Log | undefined {
     case 'log':
       return history.logged.take(event, history.metrics);
     case 'nonFinite':
+      history.diagnoses = withDiagnosis(history.diagnoses, event.diagnosis);
+      break;
+    case 'layers':
+      if (history.layerSamples.at(-1)?.step === event.step) history.layerSamples.pop();
+      history.layerSamples.push(withoutType(event));
+      break;
     case 'examination':
     case 'dump':
-    case 'layers':
     case 'checked':
     case 'exported':
     case 'predicted':

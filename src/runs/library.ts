@@ -8,6 +8,7 @@ import { getNewestGrid } from './grids.ts';
 import type { History } from './history.ts';
 import { getLogged } from './logs.ts';
 import { Metrics } from './metrics.ts';
+import { getReports } from './numerics.ts';
 
 export const listRuns = (): Promise<RunRecord[]> => read((transaction) => transaction.objectStore('runs').getAll());
 
@@ -21,12 +22,12 @@ async function getMetrics(transaction: Reading, id: string): Promise<Metrics> {
 }
 
 export async function getRun(transaction: Reading, id: string): Promise<History | undefined> {
-  const [record, metrics, validations, lines, grid, savedCheckpoints, replicaSamples, replicaLayout] =
+  const [record, metrics, validations, reports, grid, savedCheckpoints, replicaSamples, replicaLayout] =
     await Promise.all([
       transaction.objectStore('runs').get(id),
       getMetrics(transaction, id),
       transaction.objectStore('validations').getAll(keysUnder(id)),
-      transaction.objectStore('consoles').get([id]),
+      getReports(transaction, id),
       getNewestGrid(transaction, id),
       checkpointSteps(transaction, id),
       transaction.objectStore('replicaSamples').getAll(keysUnder(id)),
@@ -38,7 +39,7 @@ export async function getRun(transaction: Reading, id: string): Promise<History 
     metrics,
     logged: await getLogged(transaction, record, metrics),
     validations,
-    console: lines ?? [],
+    ...reports,
     grid,
     savedCheckpoints,
     replicaSamples,

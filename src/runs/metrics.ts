@@ -1,5 +1,6 @@
 // The numbers of every step, one column for each.
 import { METRIC_NAMES, type MetricChunk, type MetricName, type Step } from './format.ts';
+import { markOf } from './step-marks.ts';
 
 /**
  * Chromium reads a million steps in 0.3 s at this size, and in 1.5 s at 1,024. The last chunk is written again at
@@ -15,6 +16,8 @@ const mapColumns = (make: (name: MetricName) => Float64Array): Columns =>
 /** Step `s` is at index `s - 1`. Steps are only ever appended, so a reader may carry on from where it was. */
 export class Metrics {
   steps = 0;
+  /** What was amiss in each step. It may end early or late, and is empty for a healthy run. */
+  marks = new Uint8Array(0);
   private joined = mapColumns(() => new Float64Array(0));
   /** As they were stored. Joining a million steps takes 160 ms, and a chart does without. */
   private loose: MetricChunk[] = [];
@@ -25,6 +28,7 @@ export class Metrics {
     const last = chunks.at(-1);
     if (last) metrics.steps = last.firstStep - 1 + last.columns.epoch.length;
     metrics.loose = chunks;
+    for (const { firstStep, marks } of chunks) if (marks?.length) metrics.#mark(firstStep, marks);
     if (chunks.length === 1) metrics.#join();
     return metrics;
   }
@@ -43,12 +47,15 @@ export class Metrics {
   add(step: Step): void {
     this.#extendTo(step.step);
     for (const name of METRIC_NAMES) this.columns[name][step.step - 1] = step[name] ?? NaN;
+    const mark = markOf(step);
+    if (mark !== 0) this.#mark(step.step, [mark]);
   }
 
   /** A copy that ends at `step`. */
   upTo(step: number): Metrics {
     const end = Math.min(step, this.steps);
-    return Metrics.fromChunks([{ firstStep: 1, columns: mapColumns((name) => this.columns[name].subarray(0, end)) }]);
+    const columns = mapColumns((name) => this.columns[name].subarray(0, end));
+    return Metrics.fromChunks([{ firstStep: 1, columns, marks: this.#marksOf(0, end) }]);
   }
 
   /** Copies of the chunks from the one that holds `step` to the last. */
@@ -57,9 +64,26 @@ export class Metrics {
     const first = Math.floor(Math.max(0, step - 1) / CHUNK_STEPS) * CHUNK_STEPS;
     for (let start = first; start < this.steps; start += CHUNK_STEPS) {
       const end = Math.min(start + CHUNK_STEPS, this.steps);
-      chunks.push({ firstStep: start + 1, columns: mapColumns((name) => this.columns[name].slice(start, end)) });
+      const columns = mapColumns((name) => this.columns[name].slice(start, end));
+      const marks = this.#marksOf(start, end);
+      chunks.push({ firstStep: start + 1, columns, ...(marks && { marks }) });
     }
     return chunks;
+  }
+
+  #marksOf(start: number, end: number): Uint8Array | undefined {
+    const last = this.marks.subarray(start, end).findLastIndex((mark) => mark !== 0);
+    return last < 0 ? undefined : this.marks.slice(start, start + last + 1);
+  }
+
+  #mark(firstStep: number, marks: ArrayLike<number>): void {
+    const end = firstStep - 1 + marks.length;
+    if (end > this.marks.length) {
+      const grown = new Uint8Array(Math.max(end, 2 * this.marks.length));
+      grown.set(this.marks);
+      this.marks = grown;
+    }
+    this.marks.set(marks, firstStep - 1);
   }
 
   #join(): void {

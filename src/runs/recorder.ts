@@ -1,5 +1,5 @@
 // Takes a run's events into its history, and keeps the database close behind that.
-import type { Checkpoint, RunEvent } from '../worker/protocol.ts';
+import type { Checkpoint, Diagnosis, RunEvent } from '../worker/protocol.ts';
 import { takeAnnotations } from './annotations.ts';
 import { checkpointSteps, putCheckpoint } from './checkpoints.ts';
 import { isOutOfRoom, keysAfterStep, storageProblem, write, type Writing } from './database.ts';
@@ -8,6 +8,7 @@ import type { Grid, Log } from './format.ts';
 import { deleteUnusedPictures, putGrid } from './grids.ts';
 import { applyEvent, withoutType, type History } from './history.ts';
 import { appendLogs, deleteLogsAfter, loggedSince, putLogged } from './logs.ts';
+import { deleteNumericsAfter, putNumerics } from './numerics.ts';
 import { checkpointsWithin, inheritLabels, keptCheckpoints } from './retention.ts';
 
 const SAVE_EVERY_MS = 2000;
@@ -32,6 +33,7 @@ async function deleteAfter(transaction: Writing, run: string, step: number): Pro
     await transaction.objectStore(name).delete(keysAfterStep(run, step));
   }
   await deleteLogsAfter(transaction, run, step);
+  await deleteNumericsAfter(transaction, run, step);
   await deleteUnusedPictures(transaction, run);
 }
 
@@ -47,6 +49,9 @@ export class Recorder {
   /** The checkpoints of saves that failed. They try again along with the next one. */
   #refused: Checkpoint[] = [];
   #savedStep: number;
+  #savedDiagnoses: Diagnosis[] | undefined;
+  /** A step's layer figures may come after later steps have been saved. */
+  #savedLayersStep: number;
   #lastSaveFailed = false;
   #askedToPersist = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
@@ -57,6 +62,7 @@ export class Recorder {
   constructor(history: History, onSave: OnSave, rest?: Waiting) {
     this.history = history;
     this.#savedStep = rest ? 0 : history.record.step;
+    this.#savedLayersStep = this.#savedStep;
     if (rest) [this.#waiting, this.#keep] = [rest, rest.checkpoints.length];
     this.#mostRefusedBytes = rest ? Infinity : MOST_REFUSED_BYTES;
     this.#onSave = onSave;
@@ -170,7 +176,12 @@ export class Recorder {
     const keep = this.#keep;
     const validations = this.history.validations.filter(({ step }) => step >= from);
     const samples = this.history.replicaSamples.filter(({ step }) => step >= from);
-    const { replicaLayout } = this.history;
+    const { replicaLayout, diagnoses } = this.history;
+    const layersFrom = Math.min(this.#savedLayersStep, from);
+    const numerics = {
+      diagnoses: rewind === undefined && diagnoses === this.#savedDiagnoses ? undefined : diagnoses,
+      layerSamples: this.history.layerSamples.filter(({ step }) => step >= layersFrom),
+    };
     const lines = [...this.history.console];
     const run = record.id;
 
@@ -183,6 +194,7 @@ export class Recorder {
       await transaction.objectStore('consoles').put(lines, [run]);
       for (const each of samples) await transaction.objectStore('replicaSamples').put(each, [run, each.step]);
       if (replicaLayout) await transaction.objectStore('replicaLayouts').put(replicaLayout, [run]);
+      await putNumerics(transaction, run, numerics);
       await putLogged(transaction, run, logged);
       await appendLogs(transaction, run, logs);
       for (const grid of grids) await putGrid(transaction, run, grid);
@@ -193,6 +205,8 @@ export class Recorder {
     });
     takeAnnotations(this.history.record, record);
     this.#savedStep = record.step;
+    this.#savedDiagnoses = diagnoses;
+    this.#savedLayersStep = numerics.layerSamples.at(-1)?.step ?? layersFrom;
     this.history.record.hasSeries = true;
   }
 }

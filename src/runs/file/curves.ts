@@ -10,8 +10,18 @@ export const METRICS = 'metrics.safetensors';
 export const SERIES = 'series.safetensors';
 const [STEPS, VALUES] = ['steps/', 'values/'];
 
-export const metricTensors = ({ columns, steps }: Metrics): Tensor[] =>
-  METRIC_NAMES.map((name) => ({ name, dtype: 'F64', shape: [steps], values: columns[name].slice(0, steps) }));
+export function metricTensors({ columns, steps, marks }: Metrics): Tensor[] {
+  const tensors = METRIC_NAMES.map((name): Tensor => ({
+    name,
+    dtype: 'F64',
+    shape: [steps],
+    values: columns[name].slice(0, steps),
+  }));
+  if (marks.length === 0) return tensors;
+  const values = new Uint8Array(steps);
+  values.set(marks.subarray(0, steps));
+  return [...tensors, { name: 'marks', dtype: 'U8', shape: [steps], values }];
+}
 
 export function metricsFrom(tensors: Tensor[]): Metrics {
   const given = new Map(tensors.map(({ name, values }) => [name, values]));
@@ -22,7 +32,10 @@ export function metricsFrom(tensors: Tensor[]): Metrics {
     if (values.length !== steps) throw corrupt(METRICS, `has ${values.length} values of ${name}, but ${steps} of loss`);
     return [name, values];
   });
-  return Metrics.fromChunks([{ firstStep: 1, columns: Object.fromEntries(columns) as MetricChunk['columns'] }]);
+  const marks = given.get('marks');
+  if (marks && !(marks instanceof Uint8Array && marks.length === steps))
+    throw corrupt(METRICS, `must have its marks as U8, one for each of its ${steps} steps`);
+  return Metrics.fromChunks([{ firstStep: 1, columns: Object.fromEntries(columns) as MetricChunk['columns'], marks }]);
 }
 
 export const seriesTensors = ({ series }: Logged): Tensor[] =>

@@ -8,6 +8,7 @@ import type { DatedCheckpoint, WholeRun } from '../whole.ts';
 import { BadFile, corrupt, quoted } from './bad-file.ts';
 import { loggedFrom, METRICS, metricsFrom, SERIES } from './curves.ts';
 import { checked, decodeJson, decodeText } from './json.ts';
+import { DIAGNOSES, LAYER_SAMPLES } from './numerics-schema.ts';
 import { MANIFEST_NAME, Parts } from './parts.ts';
 import { openAlbum, PICTURES } from './pictures.ts';
 import { toSaved } from './safetensors.ts';
@@ -76,7 +77,7 @@ async function readContents(parts: Parts, { attachments }: RunRecord): Promise<C
 
 async function readPictured(
   parts: Parts,
-): Promise<{ grids: Grid[] } & Pick<History, 'replicaSamples' | 'replicaLayout'>> {
+): Promise<{ grids: Grid[] } & Pick<History, 'replicaSamples' | 'replicaLayout' | 'diagnoses'>> {
   const pictureOf = openAlbum(await parts.tensors(PICTURES, []));
   const grids = (await parts.json('grids.json', schema.GRIDS, [])).map((grid) => ({
     ...grid,
@@ -91,7 +92,14 @@ async function readPictured(
     ...layout,
     shards: layout.shards.map((shard) => ({ ...shard, pictures: shard.pictures.map(pictureOf) })),
   };
-  return { grids: byStep(grids), replicaSamples: byStep(samples), replicaLayout };
+  const diagnoses = (await parts.json('diagnoses.json', DIAGNOSES, [])).map((diagnosis) => ({
+    ...diagnosis,
+    views: diagnosis.views.map(({ picture, ...view }) => ({
+      ...view,
+      ...(picture !== undefined && { image: pictureOf(picture) }),
+    })),
+  }));
+  return { grids: byStep(grids), replicaSamples: byStep(samples), replicaLayout, diagnoses: byStep(diagnoses) };
 }
 
 /** Throws a `BadFile` that names the cause. */
@@ -105,7 +113,8 @@ export async function readRunFile(source: ByteSource): Promise<WholeRun> {
   const entries = byStep(await parts.json('logs.json', schema.LOGS, []));
   const logs = parts.has(SERIES) ? entries : entries.flatMap((log) => logged.take(log, metrics) ?? []);
   for (const plot of await parts.json('plots.json', schema.PLOTS, [])) logged.plots.set(plot.name, plot);
-  const { grids, ...replicas } = await readPictured(parts);
+  const { grids, ...pictured } = await readPictured(parts);
+  const layerSamples = byStep(await parts.json('layers.json', LAYER_SAMPLES, []));
   const contents = await readContents(parts, record);
   const checkpoints = await readCheckpoints(parts);
 
@@ -121,7 +130,8 @@ export async function readRunFile(source: ByteSource): Promise<WholeRun> {
     validations,
     console: lines,
     grid: grids.at(-1),
-    ...replicas,
+    ...pictured,
+    layerSamples,
     savedCheckpoints: [],
     checkpoint,
     contents,

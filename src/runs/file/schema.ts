@@ -18,25 +18,13 @@ import {
 import type { ConsoleLine, Log, LoggedPlot, RunEdit, RunRecord, StoredGrid, Validation } from '../format.ts';
 import { MOST_NAMES } from '../logged.ts';
 import type { DatedCheckpoint } from '../whole.ts';
-import { MOST_STEPS } from './limits.ts';
+import { count, fieldsOf, flag, number, step, text, texts } from './fields.ts';
 
 export const FORMAT = 'lockstep-run';
 export const VERSION = 1;
 
-/** Reading drops a field that is not listed, so this compiles only if every field of the type is. */
-const fieldsOf =
-  <Type>() =>
-  <Shape extends Record<keyof Type, z.ZodType>>(shape: Shape): z.ZodObject<Shape> =>
-    z.object(shape);
-
-const text = z.string();
-const texts = z.array(text);
-const flag = z.boolean();
-const count = z.int().min(0);
-const step = count.max(MOST_STEPS);
 /** Up to the last date that JavaScript knows. */
 const time = z.number().min(0).max(8.64e15);
-const number = z.custom<number>((value) => typeof value === 'number', 'expected a number');
 const sha256 = text.regex(/^[0-9a-f]{64}$/);
 
 const isObject = (value: unknown): value is object =>

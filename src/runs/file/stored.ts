@@ -8,6 +8,7 @@ import { rewind, type History } from '../history.ts';
 import { getRun } from '../library.ts';
 import { Logged } from '../logged.ts';
 import { appendLogs, loggedSince, putLogged } from '../logs.ts';
+import { putNumerics } from '../numerics.ts';
 import type { Recorder } from '../recorder.ts';
 import { inheritLabels } from '../retention.ts';
 import { upToStep, type DatedCheckpoint, type WholeRun } from '../whole.ts';
@@ -50,7 +51,8 @@ function frozen(history: History): History {
   for (const [name, series] of history.logged.series) copy.logged.series.set(name, series.upTo(Infinity));
   for (const [name, plot] of history.logged.plots) copy.logged.plots.set(name, plot);
   rewind(copy, copy.record.step);
-  return copy;
+  // A pause diagnoses the step after the last.
+  return { ...copy, diagnoses: history.diagnoses };
 }
 
 const lastOfEachStep = <Each extends { step: number }>(all: Each[], merge = (each: Each, _?: Each) => each): Each[] => {
@@ -106,6 +108,7 @@ export function storeWhole({ history, logs, grids, checkpoints }: WholeRun): Pro
       await transaction.objectStore('replicaSamples').put(each, [run, each.step]);
     if (replicaLayout) await transaction.objectStore('replicaLayouts').put(replicaLayout, [run]);
     await transaction.objectStore('consoles').put(history.console, [run]);
+    await putNumerics(transaction, run, history);
     await putLogged(transaction, run, loggedSince(history.logged, 0));
     for (let at = 0; at < logs.length; at += LOGS_IN_A_BATCH)
       await appendLogs(transaction, run, logs.slice(at, at + LOGS_IN_A_BATCH));

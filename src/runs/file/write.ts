@@ -31,7 +31,7 @@ function recordParts(record: RunRecord): Part[] {
   ];
 }
 
-function picturedParts({ grids, history: { replicaSamples, replicaLayout } }: WholeRun): Part[] {
+function picturedParts({ grids, history: { replicaSamples, replicaLayout, diagnoses } }: WholeRun): Part[] {
   const album = new Album();
   const named = grids.map((grid) => ({
     ...grid,
@@ -48,8 +48,13 @@ function picturedParts({ grids, history: { replicaSamples, replicaLayout } }: Wh
       pictures: shard.pictures.map((each) => album.nameOf(each)),
     })),
   };
+  const diagnosed = diagnoses.map((diagnosis) => ({
+    ...diagnosis,
+    views: diagnosis.views.map(({ image, ...view }) => ({ ...view, picture: image && album.nameOf(image) })),
+  }));
   return [
     jsonPart('grids.json', named),
+    jsonPart('diagnoses.json', diagnosed),
     jsonPart('replicas.json', { samples: replicaSamples, layout }),
     tensorPart(PICTURES, album.tensors),
   ];
@@ -80,6 +85,7 @@ export function writeRunFile(run: WholeRun): { pieces: Bytes[]; checkpoints: Dat
     jsonPart('logs.json', run.logs),
     jsonPart('plots.json', [...logged.plots.values()]),
     jsonPart('console.json', run.history.console),
+    jsonPart('layers.json', run.history.layerSamples),
     ...picturedParts(run),
     ...attachedParts(run),
   ];
