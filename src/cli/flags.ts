@@ -1,6 +1,12 @@
 // The flags' values, checked as they are parsed.
 import { InvalidArgumentError, Option } from 'commander';
-import { DEVICE_CHOICES, settingProblem, type Settings } from '../worker/protocol.ts';
+import {
+  DEVICE_CHOICES,
+  NON_FINITE_CHOICES,
+  PRECISION_CHOICES,
+  settingProblem,
+  type Settings,
+} from '../worker/protocol.ts';
 
 /** `Number` alone would take an empty text for 0. Text that is no number stays text, for the message to quote. */
 export const numberOrText = (text: string): number | string =>
@@ -15,6 +21,8 @@ const SETTING_FLAGS = {
   lr: ['--lr <x>', 'learning rate'],
   validateEvery: ['--validate-every <n>', 'steps between validations; 0 validates after each epoch'],
   seed: ['--seed <n>', 'every random number of the run follows from it'],
+  onNonFinite: ['--on-non-finite <what>', `for a step with NaN or infinity: ${NON_FINITE_CHOICES.join(', ')}`],
+  precision: ['--precision <name>', PRECISION_CHOICES.join(', ')],
 } satisfies Partial<Record<keyof Settings, [flag: string, help: string]>>;
 
 /** The flag that overrides one of the hook file's settings. */

@@ -1,5 +1,5 @@
 // The lines of `lockstep train --json`. Users' scripts read them: add fields, and change none.
-import type { Json, RunEvent } from '../worker/protocol.ts';
+import { spellNonFinite, type Diagnosis, type Json, type RunEvent } from '../worker/protocol.ts';
 
 /** The line's own fields win. A logged value that would be lost to one of them gets a leading underscore. */
 function logFields(step: number, values: Record<string, Json>): object {
@@ -14,11 +14,20 @@ function logFields(step: number, values: Record<string, Json>): object {
   return Object.fromEntries(fields);
 }
 
+const diagnosisFields = ({ step, ...rest }: Diagnosis): object => ({ step, ...rest, views: undefined });
+
 function fieldsOf(event: RunEvent): object | undefined {
   switch (event.type) {
     case 'step': {
-      const { type, step, loss, gradNorm, lr } = event;
-      return { type, step, loss, gradNorm, lr };
+      const { type, step, loss, gradNorm, lr, symptoms, rescaled } = event;
+      return { type, step, loss, gradNorm, lr, symptoms, rescaled };
+    }
+    case 'nonFinite':
+      return { type: event.type, ...diagnosisFields(event.diagnosis), action: event.action };
+    case 'examination': {
+      const { views, diagnosis, ...rest } = event.examination;
+      const examples = views.map(({ example, replica, loss, label }) => ({ example, replica, loss, label }));
+      return { type: event.type, ...rest, examples, diagnosis: diagnosis && diagnosisFields(diagnosis) };
     }
     case 'log':
       return logFields(event.step, event.values);
@@ -32,9 +41,6 @@ function fieldsOf(event: RunEvent): object | undefined {
       return undefined;
   }
 }
-
-const spellNonFinite = (_key: string, value: unknown): unknown =>
-  typeof value === 'number' && !Number.isFinite(value) ? String(value) : value;
 
 /** The event's line with its line break, or nothing for an event that has none. */
 export function jsonLine(event: RunEvent): string {

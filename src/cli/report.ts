@@ -1,6 +1,7 @@
 // Shows a run as it goes: its results on standard output, and all else on standard error.
 import type { RunEvent } from '../worker/protocol.ts';
 import { jsonLine } from './json-lines.ts';
+import { examinationText } from './numerics.ts';
 import { Progress } from './progress.ts';
 import { Repeats } from './repeats.ts';
 import type { Stream, Terminal } from './terminal.ts';
@@ -23,6 +24,7 @@ export function runReporter(output: Stream, terminal: Terminal, json: boolean): 
   function readableResult(event: RunEvent): string {
     if (event.type === 'step') lastLoss = event.loss;
     if (event.type === 'validation') return `${validationText(event)}\n`;
+    if (event.type === 'examination') return `${examinationText(event.examination)}\n`;
     return event.type === 'done' ? `${summaryText(event, lastLoss)}\n` : '';
   }
 

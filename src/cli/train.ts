@@ -6,13 +6,14 @@ import { addDataOption } from './data-flags.ts';
 import { checkWritable, readRun } from './disk.ts';
 import { CommandError, EXIT, reportError } from './exit.ts';
 import { modelOption, settingOption, wholeNumber } from './flags.ts';
+import { NumericsOutput, type NumericsFlags } from './numerics.ts';
 import { runReporter } from './report.ts';
 import { RunOutput } from './run-output.ts';
 import { readSource, runHooks, throwIfFailed } from './session.ts';
 import { startAnew, startFrom } from './start.ts';
 import { Terminal } from './terminal.ts';
 
-interface TrainFlags extends Partial<Settings>, AttachmentFlags {
+interface TrainFlags extends Partial<Settings>, AttachmentFlags, NumericsFlags {
   steps?: number;
   out?: string;
   resume?: string;
@@ -20,7 +21,7 @@ interface TrainFlags extends Partial<Settings>, AttachmentFlags {
 }
 
 async function train(path: string | undefined, options: TrainFlags): Promise<void> {
-  const { steps, out, resume, json = false, ...others } = options;
+  const { steps, out, resume, json = false, examine, dump, ...others } = options;
   if (path === undefined && resume === undefined)
     throw new CommandError("missing required argument 'hooks'. Only --resume does without a hook file.", EXIT.badInput);
   const terminal = new Terminal(process.stderr);
@@ -33,21 +34,25 @@ async function train(path: string | undefined, options: TrainFlags): Promise<voi
     : startFrom(await readRun(resume), resume, given));
   for (const note of start.notes) terminal.print(note);
 
+  const numerics = new NumericsOutput({ examine, dump }, terminal);
   const output = out === undefined ? undefined : new RunOutput(start.run, out, (line) => terminal.print(line));
   const report = runReporter(process.stdout, terminal, json);
   const onEvents = (events: RunEvent[]): void => {
     for (const event of events) start.amend?.(event);
     output?.take(events);
     report(events);
+    numerics.take(events);
   };
   // A run file has all that the studio shows.
   const recording = output !== undefined;
   const request = {
     ...start.request,
+    ...numerics.request,
     stopAtStep: steps,
     checkpoints: true,
     predictions: recording,
     replicas: recording,
+    layers: recording,
   };
   let ending: Ending | undefined;
   try {
@@ -58,6 +63,7 @@ async function train(path: string | undefined, options: TrainFlags): Promise<voi
     throw error;
   }
   await output?.finish(false);
+  numerics.finish();
   const from = request.resumeFrom?.step;
   if (ending?.type === 'done' && !ending.stopped && ending.summary.steps === from)
     terminal.print(`The run is at step ${from} already, so it took no step. Give more --epochs or --steps.`);
@@ -76,7 +82,14 @@ export function addTrainCommand(program: Command): void {
     .addOption(settingOption('lr'))
     .addOption(settingOption('seed'))
     .addOption(settingOption('validateEvery'))
+    .addOption(settingOption('precision'))
+    .addOption(settingOption('onNonFinite'))
     .addOption(modelOption())
+    .option('--examine <steps>', 'replay these steps op by op, such as 1,250', (text, earlier: number[] = []) => [
+      ...earlier,
+      ...text.split(',').map((step) => wholeNumber(1)(step.trim())),
+    ])
+    .option('--dump <dir>', 'write the inputs and outputs of ops that go wrong to this folder, for NumPy')
     .option('--out <run.zip>', 'write the run to this file, at checkpoints and when it ends')
     .option('--resume <run.zip>', 'go on from the newest checkpoint in this run file')
     .option('--json', 'print one JSON object a line, as things happen');

@@ -17,7 +17,7 @@ function gather({ values, shape, dtype, decode }: Column, indices: ArrayLike<num
 
 const gathered = new WeakMap<tf.Tensor, ArrayLike<number>>();
 
-/** Which examples of its split a batch holds, by the batch's first tensor. */
+/** Which examples of its split a tensor of a batch holds. */
 export const indicesOf = (tensor: tf.Tensor): ArrayLike<number> | undefined => gathered.get(tensor);
 
 const held = new WeakMap<Split, Column[]>();
@@ -29,7 +29,8 @@ export function splitOf(size: number, columns: Column[]): Split {
     const stray = Array.from(indices).find((index) => !Number.isInteger(index) || index < 0 || index >= size);
     if (stray !== undefined) throw new Error(`There is no example ${stray}: the indices run from 0 to ${size - 1}.`);
     const tensors = columns.map((column) => gather(column, indices));
-    gathered.set(tensors[0], indices);
+    const kept = Int32Array.from(indices);
+    for (const tensor of tensors) gathered.set(tensor, kept);
     return tensors;
   });
   held.set(split, columns);

@@ -14,6 +14,9 @@ function openCpu(): Device {
   return new CpuDevice(threads);
 }
 
+/** A device for small jobs beside a run. */
+export const openHost = (): Device => new CpuDevice(1);
+
 type Choice = Device['name'] | 'auto';
 
 interface Opened {

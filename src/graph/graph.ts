@@ -1,5 +1,6 @@
 // Turns traced nodes into a graph: dead ops go, equal ops merge, and the constants' values part from the structure.
 import { mapValues } from './evaluate.ts';
+import { spellNonFinite } from './json.ts';
 import { nodesInOrder, type Node, type Values } from './node.ts';
 
 export interface Graph {
@@ -28,10 +29,6 @@ export function isLiteral({ op, values, attrs }: Node): boolean {
   return values.length === 0 || attrs.fixed === true || STRUCTURAL_NUMBERS.has(values[0]);
 }
 
-// JSON alone would write NaN and both infinities as null.
-const keepNonFinite = (_: string, value: unknown): unknown =>
-  typeof value === 'number' && !Number.isFinite(value) ? String(value) : value;
-
 export function buildGraph(outputs: Node[], updates: Map<string, Node> = new Map()): Graph {
   const nodes: Node[] = [];
   const lines: string[] = [];
@@ -52,13 +49,17 @@ export function buildGraph(outputs: Node[], updates: Map<string, Node> = new Map
   for (const node of nodesInOrder([...outputs, ...updates.values()])) {
     const attrs = attrsOf(node);
     const inputs = Object.entries(node.inputs).map(([name, input]) => [name, places.get(input)!] as const);
-    const line = JSON.stringify([node.op, node.result, node.shape, node.dtype, inputs, attrs], keepNonFinite);
+    const line = JSON.stringify([node.op, node.result, node.shape, node.dtype, inputs, attrs], spellNonFinite);
     if (!placeOfLine.has(line)) {
       placeOfLine.set(line, nodes.length);
       nodes.push({ ...node, attrs, inputs: Object.fromEntries(inputs.map(([name, place]) => [name, nodes[place]])) });
       lines.push(line);
     }
     places.set(node, placeOfLine.get(line)!);
+    // A gradient may compute a forward op's result again. The op is still the forward one.
+    const kept = nodes[places.get(node)!];
+    if (kept.origin?.backward && !node.origin?.backward && kept.origin.replica === node.origin?.replica)
+      kept.origin = node.origin;
   }
 
   const merged = (node: Node): Node => nodes[places.get(node)!];

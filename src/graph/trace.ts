@@ -85,8 +85,10 @@ type TapeEntry = ReturnType<typeof tf.engine>['state']['activeTape'][0];
 function adaptGradient(tracer: Tracer, entry: TapeEntry): void {
   const { gradient, kernelName, inputs, outputs } = entry;
   const origin = nodeOfData.get(outputs[0].dataId)?.origin ?? tracer.origin;
+  // A custom gradient has the name of the function that it was made in, if any.
+  const gradientOf = /^\w+?(?=(__op)?$)/.exec(kernelName ?? '')?.[0];
   entry.gradient = (dys) => {
-    tracer.origin = { ...origin, replica: tracer.origin.replica, backward: true, gradientOf: kernelName };
+    tracer.origin = { ...origin, replica: tracer.origin.replica, backward: true, gradientOf };
     if (!gradient) throw errorAt(origin, `${kernelName} has no gradient, but the loss depends on it.`);
     // The stock gradients cannot undo a broadcast to an empty shard.
     const empty = tf.getGradient(kernelName) && outputs.every(({ size }) => size === 0);

@@ -59,6 +59,11 @@ export async function epochBatches(
   return { length: isBatches(source) ? countOf(source) : undefined, batches: batches() };
 }
 
+async function withoutFirst({ tensors, examples, indices }: HostBatch, rows: number): Promise<HostBatch> {
+  const rest = await toHost(sliceRows(tensors, rows, examples - rows));
+  return { ...rest, indices: indices && Array.from(indices).slice(rows) };
+}
+
 /** The batches that are left of the run's epoch. Its place is counted in examples, since the batch size may have changed. */
 export async function* trainingBatches(run: Run, stopAtStep?: number): AsyncGenerator<HostBatch> {
   const { setup, epoch, batchesDone, examplesDone } = run;
@@ -80,7 +85,7 @@ export async function* trainingBatches(run: Run, stopAtStep?: number): AsyncGene
 
   if (next.done) return;
   const used = run.examplesDone! - examples;
-  yield used > 0 ? await toHost(sliceRows(next.value.tensors, used, next.value.examples - used)) : next.value;
+  yield used > 0 ? await withoutFirst(next.value, used) : next.value;
   yield* batches;
 }
 

@@ -1,6 +1,6 @@
 // Keeps the traces of the hooks fresh, one for each form of batch, and runs them as compiled programs.
 import type * as tf from '@tensorflow/tfjs';
-import type { ProgramCounts } from '../devices/device.ts';
+import type { Feeds, ProgramCounts } from '../devices/device.ts';
 import type { Transfer } from '../distribute/exchange.ts';
 import { transfersOf } from '../distribute/replicate.ts';
 import { mapValues } from '../graph/evaluate.ts';
@@ -15,11 +15,21 @@ import { seedRandom, type Setup } from './setup.ts';
 import { feedsOf, type HostBatch, type Moment } from './tracing/feeds.ts';
 import { traceHooks } from './tracing/forward.ts';
 import { findReduction, ReductionNeeded, type Reduction } from './tracing/scalar-loss.ts';
-import type { TraceBatch } from './tracing/traced.ts';
+import type { Examined, TraceBatch } from './tracing/traced.ts';
 import type { DeviceVariables } from './variables.ts';
 
 /** `T` with the values in place of each tensor. */
 export type Computed<T> = T extends tf.Tensor ? Values : T extends object ? { [Key in keyof T]: Computed<T[Key]> } : T;
+
+/** `T` with the node in place of each tensor. */
+export type Nodes<T> = T extends tf.Tensor ? Node : { [Key in keyof T]: Nodes<T[Key]> };
+
+/** A training step, laid open for a replay op by op. */
+export interface OpenStep extends Nodes<Examined> {
+  /** Each after its inputs. */
+  nodes: Node[];
+  feeds: Feeds;
+}
 
 export interface CompiledStep<Results> {
   /** Of its graph. */
@@ -30,6 +40,9 @@ export interface CompiledStep<Results> {
   run(): Promise<Computed<Results>>;
   /** The same, with the results as tensors. */
   runToTensors(): Promise<Results>;
+  /** Takes the step once more, for what it does to the variables. */
+  again(): Promise<unknown>;
+  open(): OpenStep;
   /** Computes more of the step's tensors, from the variables as they were before it. */
   read(name: string, variables: Map<string, Values>): Promise<unknown>;
 }
@@ -49,6 +62,8 @@ interface Trace {
   results: Kept;
   checks: Check[];
   readable: Record<string, Kept>;
+  examined: Kept;
+  assigned: Node[];
   transfers: Transfer[];
   anatomy: Anatomy;
   impurity: Tracer['impurity'];
@@ -96,7 +111,10 @@ export class Compiled<Results> {
 
   async forShapeOf(batch: HostBatch, moment: Moment): Promise<CompiledStep<Results>> {
     const { setup, variables, programs } = this.run;
-    const { graph, results, checks, readable, transfers, anatomy } = await this.current(batch, moment);
+    const { graph, results, checks, readable, transfers, anatomy, examined, assigned } = await this.current(
+      batch,
+      moment,
+    );
     const program = await programs.for(graph);
     this.firstCounts ??= program.counts;
     const feeds = feedsOf(batch, setup.strategy.replicas, moment);
@@ -112,6 +130,11 @@ export class Compiled<Results> {
       anatomy,
       run: () => run().then((outputs) => mapTensors(results.form, (_, index) => outputs[index]) as Computed<Results>),
       runToTensors: async () => asTensors(results, await run()) as Results,
+      again: async () => (await programs.for(graph)).run(feeds, graph.constants),
+      open() {
+        const { nodes, outputs } = buildGraph([...examined.nodes, ...results.nodes, ...assigned]);
+        return { ...(mapTensors(examined.form, (_, index) => outputs[index]) as Nodes<Examined>), nodes, feeds };
+      },
       async read(name, before) {
         const again = buildGraph(withVariablesFed(readable[name].nodes));
         const replay = await programs.for(again);
@@ -172,6 +195,8 @@ export class Compiled<Results> {
         results,
         checks,
         readable: mapValues((purpose.readable && traced.readable) || {}, (make) => keep(make())),
+        examined: keep(traced.examined),
+        assigned: [...assigned.values()],
         transfers: transfersOf(tracer),
         anatomy: anatomyOf(tracer, traced),
         impurity,

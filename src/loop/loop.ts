@@ -4,6 +4,7 @@ import { Checkpoints } from './checkpoints.ts';
 import type { CarryOver, Checkpoint } from './events.ts';
 import { Tally } from './measures.ts';
 import { LayerWatch } from './numerics/layers/watch.ts';
+import { NumericsWatch, type NumericsOptions } from './numerics/watch.ts';
 import { PredictionGrid } from './predictions.ts';
 import { ReplicaWatch } from './replica-watch.ts';
 import { restore, settleEdit } from './resume.ts';
@@ -12,7 +13,7 @@ import { hooksAfterStep, hooksAfterValidation, hooksAt, runDefaultHooks, runHook
 import type { HostBatch } from './tracing/feeds.ts';
 import { measureOn } from './validate.ts';
 
-export interface LoopOptions {
+export interface LoopOptions extends NumericsOptions {
   /** The step to stop at, whatever `epochs` says. */
   stopAtStep?: number;
   resumeFrom?: Checkpoint;
@@ -30,6 +31,7 @@ interface Loop {
   checkpoints: Checkpoints;
   grid: PredictionGrid;
   replicas: ReplicaWatch;
+  numerics: NumericsWatch;
   layers: LayerWatch;
   /** An edit that has yet to prove itself. */
   onTrial?: { from: Checkpoint; onProved(carried: CarryOver): void };
@@ -48,6 +50,7 @@ export async function train(run: Run, options: LoopOptions, onReady: () => void)
     checkpoints,
     grid: new PredictionGrid(run, options.predictions),
     replicas: new ReplicaWatch(run, options.replicas === true),
+    numerics: new NumericsWatch(run, options),
     layers: new LayerWatch(run, options.layers === true),
   };
   onReady();
@@ -58,6 +61,7 @@ export async function train(run: Run, options: LoopOptions, onReady: () => void)
   await validateIfDue(loop);
   await runEpochs(loop, options.stopAtStep);
   await proveEdit(loop);
+  await catchUp(loop);
   await checkpoints.finishWith(hooksAt(run, 'atEnd'));
   await showAndSave(loop);
 }
@@ -70,9 +74,12 @@ async function runEpochs(loop: Loop, stopAtStep: number | undefined): Promise<vo
   while (epochsLeft() > 0 && !atLastStep() && !run.control.stopped) {
     run.invalidate();
     for await (const batch of trainingBatches(run, stopAtStep)) {
-      if (atLastStep() || !(await mayGoOn(loop))) return;
-      await takeStep(loop, batch);
-      await proveEdit(loop);
+      // A step that `onNonFinite` holds back is taken after the pause.
+      for (const { step } = run; run.step === step;) {
+        if (atLastStep() || !(await mayGoOn(loop))) return;
+        await takeStep(loop, batch);
+        await proveEdit(loop);
+      }
       await validateIfDue(loop);
       await grid.refreshIfDue();
       await checkpoints.saveIfDue();
@@ -86,7 +93,8 @@ async function runEpochs(loop: Loop, stopAtStep: number | undefined): Promise<vo
   }
 }
 
-async function takeStep({ run, checkpoints, replicas, layers }: Loop, batch: HostBatch): Promise<void> {
+async function takeStep(loop: Loop, batch: HostBatch): Promise<void> {
+  const { run, checkpoints, replicas, layers, numerics } = loop;
   const step = run.step + 1;
   run.scheduleLr(step);
   const { epoch, lr } = run;
@@ -101,13 +109,19 @@ async function takeStep({ run, checkpoints, replicas, layers }: Loop, batch: Hos
   const before = mayBeRead ? await run.variables.pull() : undefined;
   const last: LastStep = { compiled, batch, before, loss: NaN, gradNorm: NaN };
 
+  const attempt = { step, compiled, batch: { ...batch, offset: run.examplesDone! } };
+  const started = await numerics.start(attempt);
+  if (!started) return;
+
   // The host does not wait for the step. Its numbers are reported when they come.
-  await run.behind.add(compiled.run(), (results) => {
+  await run.behind.add(started.results, (results) => {
     const [loss, gradNorm] = [results.loss[0], results.gradNorm[0]];
     const { accuracy, metrics } = new Tally().add(results.measures).result();
     Object.assign(last, { loss, gradNorm });
     run.clock.stepEnded();
-    run.outlet.emit({ type: 'step', step, epoch, loss, gradNorm, lr, accuracy });
+    const symptoms = numerics.stepEnded(attempt, results);
+    const marks = { ...(symptoms && { symptoms }), ...(results.rescaled?.[0] && { rescaled: true as const }) };
+    run.outlet.emit({ type: 'step', step, epoch, loss, gradNorm, lr, accuracy, ...marks });
     if (metrics) run.outlet.emit({ type: 'log', step, values: metrics });
     replicas.stepEnded(step, last, results);
     runDefaultHooks(run, step, loss);
@@ -115,7 +129,14 @@ async function takeStep({ run, checkpoints, replicas, layers }: Loop, batch: Hos
   const place = { batchesDone: run.batchesDone + 1, examplesDone: run.examplesDone! + batch.examples };
   Object.assign(run, { step, last, validationDue, ...place });
   run.control.stepTaken();
+  await (hooks.length > 0 ? catchUp(loop) : numerics.attend());
   await runHooks(run, hooks, checkpoints.ask);
+}
+
+/** Waits for the device. A fault is diagnosed before any code of the user's can stumble over it. */
+async function catchUp({ run, numerics }: Loop): Promise<void> {
+  await run.behind.settle();
+  await numerics.attend();
 }
 
 /** Tries what else the edited hooks will be used for, and takes the checkpoint from which they can resume. */
@@ -147,6 +168,7 @@ async function validate(loop: Loop): Promise<boolean> {
       run.notice('The data set holds nothing out, so the hooks and callbacks that follow a validation never run.');
     return true;
   }
+  await catchUp(loop);
   return run.aside('validating', async () => {
     const validated = await measureOn(run, batches, () => mayGoOn(loop));
     if (!validated) return false;
@@ -168,8 +190,10 @@ async function mayGoOn(loop: Loop): Promise<boolean> {
   return !control.stopped;
 }
 
-async function showAndSave({ run, checkpoints, grid, replicas }: Loop): Promise<void> {
-  await run.behind.settle();
+async function showAndSave(loop: Loop): Promise<void> {
+  const { checkpoints, grid, replicas, numerics } = loop;
+  await catchUp(loop);
+  numerics.tellCount();
   replicas.report();
   await checkpoints.save();
   await grid.refresh();

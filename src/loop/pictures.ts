@@ -1,8 +1,15 @@
+// Examples as pictures, or as the rows of a table.
+import { fittedOf } from '../data/attached.ts';
 import { tensorsIn } from '../graph/nest.ts';
 import type { Values } from '../graph/node.ts';
+import { describeRow } from '../ingest/table/describe.ts';
 import { partOf } from './defaults.ts';
-import type { Picture } from './events.ts';
+import type { Picture, Prediction } from './events.ts';
 import type { HostBatch } from './tracing/feeds.ts';
+
+const MOST_FIELDS = 24;
+
+const NOT_FINITE = [255, 0, 255];
 
 export interface Image {
   /** [y, x], [y, x, 1] or [y, x, 3] */
@@ -13,7 +20,7 @@ export interface Image {
 export const isImageShape = ([height, width, channels = 1, ...more]: number[]): boolean =>
   height > 1 && width > 1 && (channels === 1 || channels === 3) && more.length === 0;
 
-/** The range of all images together spans black to white. */
+/** The range of all images together spans black to white. NaN and infinity are magenta. */
 export function asPictures(images: Image[]): Picture[] {
   let [least, most] = [Infinity, -Infinity];
   for (const { values } of images) {
@@ -28,6 +35,8 @@ export function asPictures(images: Image[]): Picture[] {
       if (at % 4 < 3)
         rgba[at] = (255 * (values[(at >> 2) * channels + ((at % 4) % channels)] - least)) / (most - least);
     }
+    for (const [at, value] of values.entries())
+      if (!Number.isFinite(value)) rgba.set(NOT_FINITE, 4 * Math.floor(at / channels));
     return { width, height, rgba };
   });
 }
@@ -40,4 +49,16 @@ export function picturesOf(batch: HostBatch, rows: number[]): Picture[] {
   const all = batch.values[tensorsIn(batch.tensors).indexOf(input)];
   const size = input.size / batch.examples;
   return asPictures(rows.map((row) => ({ shape, values: all.subarray(row * size, (row + 1) * size) })));
+}
+
+/** One of a batch's inputs as a row, if the data set was read from a table. */
+export function fieldsOf(
+  dataset: unknown,
+  { values: [inputs], examples }: HostBatch,
+  row: number,
+): Prediction['fields'] {
+  const preprocessing = fittedOf(dataset)?.preprocessing;
+  if (preprocessing?.kind !== 'table') return undefined;
+  const width = inputs.length / examples;
+  return describeRow(preprocessing, inputs.subarray(row * width, (row + 1) * width)).slice(0, MOST_FIELDS);
 }

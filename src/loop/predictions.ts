@@ -3,20 +3,17 @@ import * as tf from '@tensorflow/tfjs';
 import { fittedOf } from '../data/attached.ts';
 import { joinRows, sliceRows } from '../distribute/batch.ts';
 import { mapTensors } from '../graph/nest.ts';
-import { describeRow } from '../ingest/table/describe.ts';
-import type { TablePreprocessing } from '../ingest/table/preprocessing.ts';
 import { validationBatches } from './batches.ts';
 import { itemsOf } from './cells.ts';
 import type { Picture, Prediction } from './events.ts';
 import type { Batch } from './hooks.ts';
-import { picturesOf } from './pictures.ts';
+import { fieldsOf, picturesOf } from './pictures.ts';
 import type { Run } from './run.ts';
 import { seedRandom } from './setup.ts';
 import { predict } from './step-hooks.ts';
 import type { HostBatch } from './tracing/feeds.ts';
 
 const EXAMPLES = 25;
-const MOST_FIELDS = 24;
 
 /** The grid is refreshed at most this often, and so that it takes at most this share of the time. */
 const INTERVAL_MS = 1000;
@@ -47,18 +44,9 @@ async function chooseExamples(run: Run, training: HostBatch): Promise<Source> {
 const brief = (value: number): string =>
   Math.abs(value) >= 999.5 && Math.abs(value) < 1e9 ? value.toFixed(0) : value.toPrecision(3);
 
-function fieldsOf(
-  preprocessing: TablePreprocessing,
-  { values: [inputs], examples }: HostBatch,
-  row: number,
-): Prediction['fields'] {
-  const width = inputs.length / examples;
-  return describeRow(preprocessing, inputs.subarray(row * width, (row + 1) * width)).slice(0, MOST_FIELDS);
-}
-
 async function defaultItems(run: Run, { batches }: Source): Promise<Prediction[]> {
   const { classes, dataset } = run.setup;
-  const { preprocessing, target = { mean: 0, deviation: 1 } } = fittedOf(dataset) ?? {};
+  const { target = { mean: 0, deviation: 1 } } = fittedOf(dataset) ?? {};
   const items: Prediction[] = [];
   for (const [index, { batch, pictures }] of batches.entries()) {
     const compiled = await run.validation.forShapeOf(batch, run.moment(run.step, index + 1));
@@ -69,10 +57,11 @@ async function defaultItems(run: Run, { batches }: Source): Promise<Prediction[]
       confidence ? (classes?.[value] ?? String(value)) : brief(value * target.deviation + target.mean);
     for (let row = 0; row < batch.examples && items.length < EXAMPLES; row++) {
       const verdict = confidence && { confidence: confidence[row], correct: predicted[row] === truth[row] };
+      const fields = fieldsOf(dataset, batch, row);
       items.push({
         example: items.length,
         image: pictures[row],
-        ...(preprocessing?.kind === 'table' && { fields: fieldsOf(preprocessing, batch, row) }),
+        ...(fields && { fields }),
         predicted: name(predicted[row]),
         truth: name(truth[row]),
         ...verdict,

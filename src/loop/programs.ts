@@ -28,4 +28,9 @@ export class Programs {
     }
     return program;
   }
+
+  dispose(): void {
+    for (const program of this.bySignature.values()) program.dispose();
+    this.bySignature.clear();
+  }
 }

@@ -1,8 +1,6 @@
 // Tells the Replicas tab what each replica does.
-import { indicesOf } from '../data/columns.ts';
 import type { Transfer } from '../distribute/exchange.ts';
 import { shardsOf } from '../distribute/shards.ts';
-import { tensorsIn } from '../graph/nest.ts';
 import { lineOf } from '../graph/origin.ts';
 import type { Computed } from './compiled.ts';
 import type { CollectiveTraffic, ReplicaFigures, ShardExamples } from './events.ts';
@@ -49,7 +47,7 @@ function trafficOf(transfers: Transfer[]): CollectiveTraffic[] {
 }
 
 function examplesOf({ batch }: LastStep, count: number): ShardExamples[] {
-  const indices = indicesOf(tensorsIn(batch.tensors)[0]);
+  const { indices } = batch;
   const most = Math.min(8, Math.floor(SHOWN_EXAMPLES / count));
   return shardsOf(batch.examples, count).map(({ start, size }) => {
     const rows = Array.from({ length: Math.min(size, most) }, (_, row) => start + row);

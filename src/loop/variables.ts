@@ -2,7 +2,7 @@
 import * as tf from '@tensorflow/tfjs';
 import type { Device } from '../devices/device.ts';
 import { describeSpec, tensorFrom } from '../graph/nest.ts';
-import { asValues, type Values } from '../graph/node.ts';
+import { asValues, type DType, type Values } from '../graph/node.ts';
 import { traceable } from '../graph/tracer.ts';
 import type { SavedTensor } from './events.ts';
 import { Freezing } from './freezing.ts';
@@ -16,9 +16,11 @@ export class DeviceVariables {
   freezing = new Freezing();
   /** Set by whoever runs a program that updates variables. */
   deviceIsAhead = false;
+  /** How many values have been sent to the device. */
+  writes = 0;
   private readonly device: Device;
   /** Each variable's data when both sides last agreed. An assignment changes `dataId`. */
-  private readonly agreed = new Map<string, { dataId: object; values: Values; spec: string }>();
+  private readonly agreed = new Map<string, { dataId: object; values: Values; spec: string; dtype: DType }>();
 
   constructor(device: Device) {
     this.device = device;
@@ -42,6 +44,7 @@ export class DeviceVariables {
       const values = asValues(await variable.data());
       this.device.write(name, values, traceable(variable.dtype));
       this.agree(variable, values);
+      this.writes++;
     }
     return refrozen;
   }
@@ -61,12 +64,28 @@ export class DeviceVariables {
     return new Map(variables.map(({ name }) => [name, this.agreed.get(name)!.values]));
   }
 
+  /** What the device holds once the steps under way have ended. Later steps need not wait for it. */
+  async snapshot(): Promise<Map<string, Values>> {
+    const names = [...this.agreed.keys()];
+    const agreed = names.map((name) => this.agreed.get(name)!.values);
+    const values = this.deviceIsAhead ? await this.device.read(names) : agreed;
+    return new Map(names.map((name, index) => [name, values[index]]));
+  }
+
+  /** Puts the device back to a snapshot. */
+  overwrite(snapshot: Map<string, Values>): void {
+    for (const [name, values] of snapshot) this.device.write(name, values, this.agreed.get(name)!.dtype);
+    this.deviceIsAhead = true;
+    this.writes++;
+  }
+
   private assign(variable: tf.Variable, values: Values): void {
     tf.tidy(() => variable.assign(tensorFrom({ shape: variable.shape, dtype: traceable(variable.dtype) }, values)));
   }
 
   private agree(variable: tf.Variable, values: Values): void {
-    this.agreed.set(variable.name, { dataId: variable.dataId, values, spec: describeSpec(variable) });
+    const { name, dataId, dtype } = variable;
+    this.agreed.set(name, { dataId, values, spec: describeSpec(variable), dtype: traceable(dtype) });
   }
 }
 

@@ -75,11 +75,14 @@ function lineOfHook(source: string, { hook, key }: Origin): number | undefined {
   return at < 0 ? undefined : code.slice(0, at).split('\n').length;
 }
 
+export const lineFor = (origin: Origin, source: string): number | undefined =>
+  lineOf(origin) ?? lineOfHook(source, origin);
+
 /** An error's message, with the hook and the line before it. */
 export function locate(thrown: unknown, source: string): Omit<Failure, 'kind'> {
   const error = thrown instanceof Error ? thrown : new Error(String(thrown));
   const origin = originOf(error) ?? { hook: '' };
-  const line = syntaxLines.get(error) ?? lineIn(error) ?? lineOf(origin) ?? lineOfHook(source, origin);
+  const line = syntaxLines.get(error) ?? lineIn(error) ?? lineFor(origin, source);
   const place = describeOrigin(origin, line);
   const message = place ? `${place}: ${error.message}` : error.message;
   return { message, hook: origin.hook || undefined, line };

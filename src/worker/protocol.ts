@@ -5,6 +5,7 @@ import type { AttachedFile } from '../loop/saved-model-json.ts';
 import type { Settings } from '../loop/settings.ts';
 
 export { sha256 } from '../ingest/sha256.ts';
+export { spellNonFinite } from '../graph/json.ts';
 export { MOST_REPLICAS } from '../distribute/shards.ts';
 export type * from '../loop/events.ts';
 export { BEFORE_END_PREFIX } from '../loop/events.ts';

@@ -2,7 +2,7 @@
 import { fittedOf } from '../data/attached.ts';
 import { identifyData } from '../data/identity.ts';
 import type { Device } from '../devices/device.ts';
-import { openDevice } from '../devices/open.ts';
+import { openDevice, openHost } from '../devices/open.ts';
 import { BadValues } from '../graph/tracer.ts';
 import { checkHooks, resolveSettings } from '../loop/check-hooks.ts';
 import { checkReplicas } from '../loop/check/replica-check.ts';
@@ -16,7 +16,7 @@ import { DEFAULT_SETTINGS, type Settings } from '../loop/settings.ts';
 import { resetEngine, seedRandom, type Setup } from '../loop/setup.ts';
 import { countParameters, summarise } from '../loop/summary.ts';
 import { setUpWith } from './attachments.ts';
-import { loadHookFile, locate } from './hook-file.ts';
+import { lineFor, loadHookFile, locate } from './hook-file.ts';
 import { Probation } from './probation.ts';
 import type { CarryOver, Failure, RunRequest } from './protocol.ts';
 
@@ -90,7 +90,7 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
     const onEditProved =
       probation &&
       ((carried: CarryOver) => probation.pass({ type: 'edited', step: resumeFrom!.step, source, overrides, carried }));
-    await train(run, { ...request, onEditProved }, () =>
+    await train(run, { ...request, onEditProved, openHost, lineOf: (origin) => lineFor(origin, source) }, () =>
       started.outlet.emit({
         type: 'started',
         step: started.step,

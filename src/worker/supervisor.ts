@@ -65,6 +65,7 @@ export class Supervisor implements RunHandle {
   private hear = (events: RunEvent[]): void => {
     for (const event of events) {
       if (event.type === 'started') this.recovering = false;
+      if (event.type === 'nonFinite' && event.action === 'pause' && this.wish === 'train') this.wish = 'pause';
       if (event.type !== 'checkpoint') continue;
       this.request = { ...this.request, resumeFrom: event.checkpoint, edited: false };
       this.losses = 0;

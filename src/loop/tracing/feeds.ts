@@ -1,5 +1,6 @@
 // What arrives anew with each step: the batch, cut into shards, and a few numbers.
 import * as tf from '@tensorflow/tfjs';
+import { indicesOf } from '../../data/columns.ts';
 import type { Feeds } from '../../devices/device.ts';
 import { examplesIn } from '../../distribute/batch.ts';
 import { KEY_FEED, randomKey } from '../../distribute/random.ts';
@@ -14,6 +15,8 @@ export interface HostBatch {
   tensors: unknown;
   values: Values[];
   examples: number;
+  /** Which examples of the data set these are, where it has made the batch. */
+  indices?: ArrayLike<number>;
   /** Batches with the same form trace to the same graph. */
   form: string;
 }
@@ -22,7 +25,10 @@ export async function toHost(tensors: unknown): Promise<HostBatch> {
   const examples = examplesIn(tensors);
   const form = JSON.stringify(mapTensors(tensors, ({ shape, dtype }) => `${traceable(dtype)} ${shape.join('×')}`));
   const values = await Promise.all(tensorsIn(tensors).map(async (tensor) => asValues(await tensor.data())));
-  return { tensors, values, examples, form };
+  const sources = tensorsIn(tensors).map(indicesOf);
+  // A step may be taken again later, and by then the user's code may have filled its array anew.
+  const kept = values.map((each, index) => (sources[index] ? each : each.slice()));
+  return { tensors, values: kept, examples, indices: sources.find(Boolean), form };
 }
 
 /** The batch made of the examples at `rows`. */
@@ -31,6 +37,12 @@ export function pickRows({ tensors }: HostBatch, rows: number[]): Promise<HostBa
 }
 
 const shardFeed = (tensor: number, replica: number): string => `batch tensor ${tensor} of replica ${replica}`;
+
+/** The replica whose shard a feed belongs to, if it is a part of the batch. */
+export function replicaFedBy(name: string): number | undefined {
+  const found = /^batch tensor \d+ of replica (\d+)$/.exec(name);
+  return found ? Number(found[1]) : undefined;
+}
 
 export function feedShard(tracer: Tracer, { tensors }: HostBatch, replica: number, rows: number): Batch {
   const feed = ({ shape, dtype }: tf.Tensor, index: number): tf.Tensor =>

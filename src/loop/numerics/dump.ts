@@ -1,0 +1,53 @@
+// An op's inputs and outputs as files that NumPy loads, with a record of what went wrong.
+import type { DType, Node, Values } from '../../graph/node.ts';
+import { spellNonFinite } from '../../graph/json.ts';
+import type { ExportedFile } from '../events.ts';
+import { inputsOf, type Replay } from './replay.ts';
+import type { Finding } from './reports.ts';
+
+const DESCRIPTIONS: Record<DType, string> = { float32: '<f4', int32: '<i4', bool: '|b1' };
+
+/** Version 1.0 of the format: a magic text, the header's length, and a header that ends on a multiple of 64 bytes. */
+function npy({ shape, dtype }: Node, values: Values): Uint8Array<ArrayBuffer> {
+  const lengths = shape.map((length) => `${length},`).join(' ');
+  const fields = `{'descr': '${DESCRIPTIONS[dtype]}', 'fortran_order': False, 'shape': (${lengths}), }`;
+  const length = Math.ceil((10 + fields.length + 1) / 64) * 64 - 10;
+  const head = `\x93NUMPY\x01\x00${String.fromCharCode(length & 255, length >> 8)}${fields.padEnd(length - 1)}\n`;
+  const data =
+    dtype === 'bool' ? Uint8Array.from(values) : new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
+  const bytes = new Uint8Array(head.length + data.length);
+  bytes.set(Uint8Array.from(head, (character) => character.charCodeAt(0)));
+  bytes.set(data, head.length);
+  return bytes;
+}
+
+/** A layer's name is the user's text. What a file system refuses goes the way of the dot, the slashes and the space. */
+const namePart = (text: string): string => [...text.replace(/[./\\\s:*?"<>|\p{C}]/gu, '_')].slice(0, 40).join('');
+
+export function dumpOf(step: number, finding: Finding, replay: Replay): ExportedFile[] {
+  const { op, index, layer, hook, line, pass, replica, status, statusWords, examples, cause } = finding;
+  const node = replay.ops[index];
+  const ids = {
+    op_type: namePart(op),
+    op_name: [layer ?? hook, pass].map(namePart).join('_'),
+    task_id: index,
+    stream_id: replica ?? 0,
+    timestamp: Date.now() * 1000,
+  };
+  const stem = Object.values(ids).join('.');
+  const filesOf = (role: string, nodes: Node[]): ExportedFile[] =>
+    nodes.map((each, place) => ({ name: `${stem}.${role}.${place}.npy`, bytes: npy(each, replay.of(each)) }));
+  const [inputs, outputs] = [filesOf('input', inputsOf(node)), filesOf('output', [node])];
+  const record = {
+    ...ids,
+    status,
+    status_words: statusWords,
+    ...{ step, hook, line, layer, pass, replica, examples, cause },
+    attrs: node.attrs,
+    result: node.result ?? 0,
+    inputs: finding.inputs.map((range, place) => ({ file: inputs[place].name, ...range })),
+    outputs: outputs.map(({ name }) => ({ file: name })),
+  };
+  const bytes = new TextEncoder().encode(`${JSON.stringify(record, spellNonFinite, 2)}\n`);
+  return [...inputs, ...outputs, { name: `${stem}.json`, bytes }];
+}
