@@ -56,10 +56,6 @@ export function buildGraph(outputs: Node[], updates: Map<string, Node> = new Map
       lines.push(line);
     }
     places.set(node, placeOfLine.get(line)!);
-    // A gradient may compute a forward op's result again. The op is still the forward one.
-    const kept = nodes[places.get(node)!];
-    if (kept.origin?.backward && !node.origin?.backward && kept.origin.replica === node.origin?.replica)
-      kept.origin = node.origin;
   }
 
   const merged = (node: Node): Node => nodes[places.get(node)!];

@@ -47,9 +47,10 @@ export const FAULTS = {
     expected: { ...NINTH, op: 'RealDiv', gradientOf: 'Sqrt', pass: 'backward', line: 3, symptoms: ['gradients'] },
     cause: /slope of Sqrt is infinite at 0/,
   },
+  // The forward root reaches nothing. Its gradient takes the root again.
   'the untaken side of a where, which is NaN': {
     source: planted({ createModel: scaled('tf.where(h.greater(0), h.sqrt(), 0)') }, { 6: '1, -2, 3' }),
-    expected: { ...SIXTH, op: 'Sqrt', pass: 'forward', line: 3, symptoms: ['gradients'] },
+    expected: { ...SIXTH, op: 'Sqrt', gradientOf: 'Sqrt', pass: 'backward', line: 3, symptoms: ['gradients'] },
     cause: /side of a tf.where that is not taken/,
   },
   'the untaken side of a where, whose slope is infinite': {
