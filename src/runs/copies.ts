@@ -6,6 +6,7 @@ import { newRunId, rewind } from './history.ts';
 import { getRun } from './library.ts';
 import { deleteLogsAfter, loggedSince, putLogged } from './logs.ts';
 import { putNumerics } from './numerics.ts';
+import { metricsSince, putMetrics } from './stored-metrics.ts';
 import { versionAt } from './versions.ts';
 
 /** One value at a time, since a run's checkpoints may not fit in memory together. */
@@ -69,9 +70,7 @@ export function forkRun(parent: NonNullable<RunRecord['parent']>, number: number
     await deleteUnusedPictures(transaction, run);
     await putNumerics(transaction, run, history);
     await putLogged(transaction, run, loggedSince(history.logged, 0));
-    for (const chunk of history.metrics.chunksFrom(0)) {
-      await transaction.objectStore('metrics').put(chunk, [run, chunk.firstStep]);
-    }
+    await putMetrics(transaction, run, metricsSince(history.metrics, 0));
     const text = `Forked from ${parent.name} at step ${step}.`;
     await transaction.objectStore('consoles').put([{ level: 'info', text }], [run]);
     return record;

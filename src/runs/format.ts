@@ -120,6 +120,20 @@ export interface MetricChunk {
   marks?: Uint8Array;
 }
 
+/** A column, thinned. Each bucket stands for `width` steps, and is six numbers, as `curve.ts` has them. */
+export interface CurveOutline {
+  width: number;
+  buckets: Float64Array;
+  lastValue: number;
+  firstNonFinite?: number;
+}
+
+/** What the charts of a long run can be drawn from until its metrics have been read. */
+export interface Outline {
+  steps: number;
+  curves: Partial<Record<MetricName, CurveOutline>>;
+}
+
 /** Consecutive points of one logged name, of which `offset` came before. */
 export interface SeriesChunk {
   name: string;
@@ -153,8 +167,8 @@ export interface Schema extends DBSchema {
   series: { key: [run: string, name: string, offset: number]; value: SeriesChunk };
   plots: { key: [run: string, name: string]; value: LoggedPlot };
   consoles: {
-    key: [run: string] | [run: string, part: 'diagnoses'] | [run: string, part: 'layers', step: number];
-    value: ConsoleLine[] | Diagnosis[] | LayerSample;
+    key: [run: string] | [run: string, part: 'diagnoses' | 'outline'] | [run: string, part: 'layers', step: number];
+    value: ConsoleLine[] | Diagnosis[] | LayerSample | Outline;
   };
   grids: { key: [run: string, step: number]; value: StoredGrid };
   pictures: { key: [run: string, picture: string]; value: Picture };

@@ -7,27 +7,25 @@ import { PART_STORES, type RunRecord, type StoredCheckpoint } from './format.ts'
 import { getNewestGrid } from './grids.ts';
 import type { History } from './history.ts';
 import { getLogged } from './logs.ts';
-import { Metrics } from './metrics.ts';
+import type { Metrics } from './metrics.ts';
 import { getReports } from './numerics.ts';
+import { getMetrics, getOutlined } from './stored-metrics.ts';
 
 export const listRuns = (): Promise<RunRecord[]> => read((transaction) => transaction.objectStore('runs').getAll());
 
 export const loadRun = (id: string): Promise<History | undefined> => read((transaction) => getRun(transaction, id));
 
-/** Chunk by chunk, so that the page unpacks one while the browser reads the next. */
-async function getMetrics(transaction: Reading, id: string): Promise<Metrics> {
-  const store = transaction.objectStore('metrics');
-  const keys = await store.getAllKeys(keysUnder(id));
-  return Metrics.fromChunks(await Promise.all(keys.map(async (key) => (await store.get(key))!)));
-}
+/** For the screen alone. A long run comes with `metrics.outlined`, and without its layer samples. */
+export const loadAtAGlance = (id: string): Promise<History | undefined> =>
+  read(async (transaction) => getRun(transaction, id, await getOutlined(transaction, id)));
 
-export async function getRun(transaction: Reading, id: string): Promise<History | undefined> {
+export async function getRun(transaction: Reading, id: string, outlined?: Metrics): Promise<History | undefined> {
   const [record, metrics, validations, reports, grid, savedCheckpoints, replicaSamples, replicaLayout] =
     await Promise.all([
       transaction.objectStore('runs').get(id),
-      getMetrics(transaction, id),
+      outlined ?? getMetrics(transaction, id),
       transaction.objectStore('validations').getAll(keysUnder(id)),
-      getReports(transaction, id),
+      getReports(transaction, id, !outlined),
       getNewestGrid(transaction, id),
       checkpointSteps(transaction, id),
       transaction.objectStore('replicaSamples').getAll(keysUnder(id)),

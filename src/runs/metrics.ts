@@ -1,5 +1,6 @@
 // The numbers of every step, one column for each.
-import { METRIC_NAMES, type MetricChunk, type MetricName, type Step } from './format.ts';
+import { Curve } from './curve.ts';
+import { METRIC_NAMES, type MetricChunk, type MetricName, type Outline, type Step } from './format.ts';
 import { markOf } from './step-marks.ts';
 
 /**
@@ -7,6 +8,9 @@ import { markOf } from './step-marks.ts';
  * each save, so it should be no larger. This is part of the format: a stored chunk is replaced by its key.
  */
 const CHUNK_STEPS = 16_384;
+
+/** A run of no more steps is read in a few milliseconds, and needs no outline. */
+const OUTLINED_PAST = 2 * CHUNK_STEPS;
 
 type Columns = MetricChunk['columns'];
 
@@ -18,6 +22,9 @@ export class Metrics {
   steps = 0;
   /** What was amiss in each step. It may end early or late, and is empty for a healthy run. */
   marks = new Uint8Array(0);
+  /** Whether it has only its curves, and neither columns nor marks. Then it can be drawn, and no more. */
+  outlined = false;
+  readonly #curves = new Map<MetricName, { curve: Curve; steps: number }>();
   private joined = mapColumns(() => new Float64Array(0));
   /** As they were stored. Joining a million steps takes 160 ms, and a chart does without. */
   private loose: MetricChunk[] = [];
@@ -31,6 +38,27 @@ export class Metrics {
     for (const { firstStep, marks } of chunks) if (marks?.length) metrics.#mark(firstStep, marks);
     if (chunks.length === 1) metrics.#join();
     return metrics;
+  }
+
+  static fromOutline({ steps, curves }: Outline): Metrics {
+    const metrics = Object.assign(new Metrics(), { steps, outlined: true });
+    for (const name of METRIC_NAMES)
+      if (curves[name]) metrics.#curves.set(name, { curve: Curve.fromOutline(curves[name]), steps });
+    return metrics;
+  }
+
+  get outline(): Outline | undefined {
+    if (this.steps <= OUTLINED_PAST) return undefined;
+    const drawn = METRIC_NAMES.filter((name) => name !== 'epoch');
+    return { steps: this.steps, curves: Object.fromEntries(drawn.map((name) => [name, this.curve(name).outline])) };
+  }
+
+  /** The curve of one column, brought up to date with the steps that came since the last call. */
+  curve(name: MetricName): Curve {
+    const { curve, steps } = this.#curves.get(name) ?? { curve: new Curve(), steps: 0 };
+    for (const piece of this.pieces) curve.addSteps(piece, name, steps);
+    this.#curves.set(name, { curve, steps: this.steps });
+    return curve;
   }
 
   get columns(): Columns {
@@ -53,6 +81,7 @@ export class Metrics {
 
   /** A copy that ends at `step`. */
   upTo(step: number): Metrics {
+    this.#checkWhole();
     const end = Math.min(step, this.steps);
     const columns = mapColumns((name) => this.columns[name].subarray(0, end));
     return Metrics.fromChunks([{ firstStep: 1, columns, marks: this.#marksOf(0, end) }]);
@@ -60,6 +89,7 @@ export class Metrics {
 
   /** Copies of the chunks from the one that holds `step` to the last. */
   chunksFrom(step: number): MetricChunk[] {
+    this.#checkWhole();
     const chunks: MetricChunk[] = [];
     const first = Math.floor(Math.max(0, step - 1) / CHUNK_STEPS) * CHUNK_STEPS;
     for (let start = first; start < this.steps; start += CHUNK_STEPS) {
@@ -69,6 +99,10 @@ export class Metrics {
       chunks.push({ firstStep: start + 1, columns, ...(marks && { marks }) });
     }
     return chunks;
+  }
+
+  #checkWhole(): void {
+    if (this.outlined) throw new Error('The steps of this run have not been read yet.');
   }
 
   #marksOf(start: number, end: number): Uint8Array | undefined {

@@ -32,12 +32,16 @@ export async function deleteNumericsAfter(transaction: Writing, run: string, ste
   await store.delete(IDBKeyRange.bound([run, 'layers', step + 1], [run, 'layers', []]));
 }
 
-export async function getReports(transaction: Reading, run: string): Promise<Numerics & { console: ConsoleLine[] }> {
+export async function getReports(
+  transaction: Reading,
+  run: string,
+  withLayers: boolean,
+): Promise<Numerics & { console: ConsoleLine[] }> {
   const store = transaction.objectStore('consoles');
   const [lines = [], diagnoses = [], layerSamples] = await Promise.all([
     store.get([run]) as Promise<ConsoleLine[] | undefined>,
     store.get([run, 'diagnoses']) as Promise<Diagnosis[] | undefined>,
-    store.getAll(keysUnder(run, 'layers')) as Promise<LayerSample[]>,
+    withLayers ? (store.getAll(keysUnder(run, 'layers')) as Promise<LayerSample[]>) : [],
   ]);
   return { console: lines, diagnoses, layerSamples };
 }

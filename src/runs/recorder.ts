@@ -10,6 +10,7 @@ import { applyEvent, withoutType, type History } from './history.ts';
 import { appendLogs, deleteLogsAfter, loggedSince, putLogged } from './logs.ts';
 import { deleteNumericsAfter, putNumerics } from './numerics.ts';
 import { checkpointsWithin, inheritLabels, keptCheckpoints } from './retention.ts';
+import { metricsSince, putMetrics } from './stored-metrics.ts';
 
 const SAVE_EVERY_MS = 2000;
 /** The most log entries that wait in memory for storage to work again. */
@@ -169,7 +170,7 @@ export class Recorder {
     // Events keep coming during the transaction, so it works on copies.
     const record = { ...this.history.record, hasSeries: true };
     const from = Math.min(this.#savedStep, rewind ?? Infinity);
-    const chunks = this.history.metrics.chunksFrom(from);
+    const metrics = metricsSince(this.history.metrics, from);
     const anew = rewind !== undefined || !this.history.record.hasSeries;
     const logged = loggedSince(this.history.logged, anew ? 0 : from);
     const contents = checkpoints.length > 0 || !this.#lastSaveFailed ? this.history.contents : undefined;
@@ -189,7 +190,7 @@ export class Recorder {
       if (rewind !== undefined) await deleteAfter(transaction, run, rewind);
       const stored = await transaction.objectStore('runs').get(run);
       await transaction.objectStore('runs').put(takeAnnotations(record, stored ?? this.history.record));
-      for (const chunk of chunks) await transaction.objectStore('metrics').put(chunk, [run, chunk.firstStep]);
+      await putMetrics(transaction, run, metrics);
       for (const each of validations) await transaction.objectStore('validations').put(each, [run, each.step]);
       await transaction.objectStore('consoles').put(lines, [run]);
       for (const each of samples) await transaction.objectStore('replicaSamples').put(each, [run, each.step]);

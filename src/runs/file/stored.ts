@@ -9,6 +9,7 @@ import { getRun } from '../library.ts';
 import { Logged } from '../logged.ts';
 import { appendLogs, loggedSince, putLogged } from '../logs.ts';
 import { putNumerics } from '../numerics.ts';
+import { metricsSince, putMetrics } from '../stored-metrics.ts';
 import type { Recorder } from '../recorder.ts';
 import { inheritLabels } from '../retention.ts';
 import { upToStep, type DatedCheckpoint, type WholeRun } from '../whole.ts';
@@ -101,8 +102,7 @@ export function storeWhole({ history, logs, grids, checkpoints }: WholeRun): Pro
   const run = record.id;
   return write(async (transaction) => {
     await transaction.objectStore('runs').add(record);
-    for (const chunk of history.metrics.chunksFrom(0))
-      await transaction.objectStore('metrics').put(chunk, [run, chunk.firstStep]);
+    await putMetrics(transaction, run, metricsSince(history.metrics, 0));
     for (const each of history.validations) await transaction.objectStore('validations').put(each, [run, each.step]);
     for (const each of history.replicaSamples)
       await transaction.objectStore('replicaSamples').put(each, [run, each.step]);

@@ -4,9 +4,10 @@ import { takeAnnotations } from '../../runs/annotations.ts';
 import { storageProblem } from '../../runs/database.ts';
 import type { RunRecord } from '../../runs/format.ts';
 import type { History } from '../../runs/history.ts';
-import { listRuns, loadRun } from '../../runs/library.ts';
+import { listRuns, loadAtAGlance, loadRun } from '../../runs/library.ts';
 import { lockedElsewhere } from '../../runs/locks.ts';
 import type { Recorder } from '../../runs/recorder.ts';
+import { chartsDrawn } from '../arrival.ts';
 import { setShowRunCode } from './drafts.ts';
 import { lastOpened, rememberOpened } from './local-storage.ts';
 import { warn } from './notices.ts';
@@ -70,12 +71,22 @@ export function show(history: History): void {
 export const historyOf = async (id: string): Promise<History | undefined> =>
   inMemory.get(id)?.history ?? (await loadRun(id));
 
+const glanceAt = async (id: string): Promise<History | undefined> =>
+  inMemory.get(id)?.history ?? (await loadAtAGlance(id));
+
+/** A long run is drawn from its outline, and read whole after that. */
+function showLoaded(history: History): void {
+  const { id } = history.record;
+  show(inMemory.get(id)?.history ?? history);
+  if (history.metrics.outlined) void chartsDrawn().then(() => (chosen === id ? openRun(id) : undefined));
+}
+
 export async function openRun(id: string): Promise<void> {
   chosen = id;
   try {
-    const history = await historyOf(id);
+    const history = await (id === useRuns.getState().open?.record.id ? historyOf : glanceAt)(id);
     if (!history) await refreshRuns();
-    else if (chosen === id) show(inMemory.get(id)?.history ?? history);
+    else if (chosen === id) showLoaded(history);
   } catch (error) {
     warn('action', `The run could not be opened. ${storageProblem(error)}`);
   }
@@ -120,9 +131,9 @@ const refreshQuietly = (): void => void refreshRuns().catch(() => undefined);
 /** Lists the stored runs, and opens the one that was open last. */
 export async function openLibrary(): Promise<void> {
   addEventListener('focus', refreshQuietly);
-  // A long run takes a while to read, so that begins before the list is there.
+  // The run is read along with the list.
   const remembered = lastOpened('run');
-  const early = remembered ? historyOf(remembered).catch(() => undefined) : undefined;
+  const early = remembered ? glanceAt(remembered).catch(() => undefined) : undefined;
   try {
     otherTabs = new BroadcastChannel('lockstep.runs');
     otherTabs.onmessage = refreshQuietly;
@@ -133,6 +144,6 @@ export async function openLibrary(): Promise<void> {
   const history = await early;
   const [newest] = useRuns.getState().records;
   if (chosen !== undefined) return;
-  if (history) show(history);
+  if (history) showLoaded(history);
   else if (newest) await openRun(newest.id);
 }
