@@ -5,6 +5,7 @@ import { BATCH_SIZE, nameOf, selectCases, type Case } from './cases.ts';
 import { dataReport } from './data.ts';
 import { buildPeers, describeMachine, measure } from './measure.ts';
 import { numericsReport } from './numerics.ts';
+import { precisionReport } from './precision.ts';
 import { storageReport } from './storage.ts';
 import { figure, resultsTable, type Results } from './table.ts';
 
@@ -36,6 +37,7 @@ async function timeSteps(cases: Case[], flags: Flags): Promise<void> {
 /** What is measured beside the step. Its name is its filter. */
 const REPORTS = new Map([
   ['numerics', numericsReport],
+  ['precision', precisionReport],
   ['storage', storageReport],
   ['data', dataReport],
 ]);
@@ -58,7 +60,7 @@ await program
   .name('npm run bench --')
   .argument(
     '[filters...]',
-    'time only the cases that have all the words of a filter, as in cnn:cpu, jax-js, numerics, storage or data',
+    'time only the cases that have all the words of a filter, as in cnn:cpu, jax-js, numerics, precision, storage or data',
   )
   .option('--rounds <n>', 'how often to time each case', wholeNumber(1), 3)
   .option('--steps <n>', "the steps to time, in place of each case's own number", wholeNumber(1))

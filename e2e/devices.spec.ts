@@ -40,6 +40,12 @@ for (const device of ['webgpu', 'webgpu with the tiles for hardware', 'cpu']) {
   });
 }
 
+for (const device of ['webgpu', 'cpu']) {
+  test(`${device} stores and loads float16 exactly, also where work items share a word`, async ({ page }) => {
+    expect(await inWorker(page, 'halves', device)).toEqual([]);
+  });
+}
+
 test('on webgpu, each collective and its gradient match plain arrays', async ({ page }) => {
   const errors = Object.entries(await inWorker(page, 'collectives'));
   expect(errors.length).toBeGreaterThan(10);

@@ -3,6 +3,7 @@ import * as tf from '@tensorflow/tfjs';
 import { disagreements, outputsOn, randomCase } from '../src/devices/agreement.testing.ts';
 import { CASES } from '../src/devices/cases.testing.ts';
 import { CpuDevice } from '../src/devices/cpu/device.ts';
+import { HALF_CASES, wrongHalves } from '../src/devices/half.testing.ts';
 import { openDevice } from '../src/devices/open.ts';
 import { HARDWARE, openWebGpu } from '../src/devices/webgpu/device.ts';
 import { COLLECTIVES, largestError } from '../src/distribute/collectives.testing.ts';
@@ -39,6 +40,14 @@ const CHECKS = {
         ...(await disagreements(device, each, title in CASES ? title : undefined)).map((text) => `${title}: ${text}`),
       );
     return { cases: cases.length, found };
+  },
+
+  async halves(name) {
+    const device = await open(name);
+    const found = await wrongHalves(device);
+    for (const [title, each] of HALF_CASES)
+      found.push(...(await disagreements(device, each)).map((text) => `${title}: ${text}`));
+    return found;
   },
 
   async collectives() {

@@ -26,7 +26,7 @@ class GroupWriter {
   }
 
   buffer(term: Term): Buffer {
-    if (!this.buffers.has(term)) this.buffers.set(term, this.k.buffer(SCALAR_OF[term.dtype]));
+    if (!this.buffers.has(term)) this.buffers.set(term, this.k.buffer(term.half ? 'f16' : SCALAR_OF[term.dtype]));
     return this.buffers.get(term)!;
   }
 
@@ -102,12 +102,15 @@ function generateContraction(term: Contraction, target: Target, begin: Begin): G
 
   const firstRow = tileRow.mul(height).min(term.rows - height);
   const rows = Array.from({ length: height }, (_, row) => firstRow.add(row));
+  // Counted in pairs where it can be, so that the builder sees which stores of halves fill whole words.
+  const unit = lanes === 4 && term.columns % 2 === 0 ? 2 : 1;
   const columns = Array.from({ length: width }, (_, vector) => {
     const first = tileColumn
       .mul(width)
       .add(vector)
-      .mul(lanes)
-      .min(term.columns - lanes);
+      .mul(lanes / unit)
+      .min((term.columns - lanes) / unit)
+      .mul(unit);
     return lanes === 4 ? first.add(k.lane) : first;
   });
 

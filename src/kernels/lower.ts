@@ -20,7 +20,10 @@ function lowerNode(node: Node, inputs: Record<string, Tensor>, target: Target): 
     const term: Term = { kind: 'stored', node, dtype, size: sizeOf(stored), inputs: [] };
     return broadcast({ shape: stored, dtype, term }, shape);
   }
-  const edges = Object.values(inputs).map(({ term }) => ({ term, access: 'many' as const }));
+  const edges = Object.values(inputs).map((input) => ({
+    term: (input.term.half ? copied(input) : input).term,
+    access: 'many' as const,
+  }));
   const fallback: Term = { kind: 'fallback', node, dtype, size, inputs: edges };
   return OPS[op]?.lower(inputs, node, target) ?? { shape, dtype, term: fallback };
 }

@@ -6,7 +6,7 @@ import { fuse, ownerOf, type Group } from './fuse.ts';
 import { generate } from './generate.ts';
 import type { Kernel } from './language/ir.ts';
 import { lower } from './lower.ts';
-import { copied, type Target, type Term } from './term.ts';
+import { copied, wordsIn, type Target, type Term } from './term.ts';
 
 /** Offsets and sizes count 4-byte words. A device decides where each space begins. */
 export interface Slot {
@@ -75,12 +75,12 @@ function layOut(groups: Group[], outputs: Term[], writes: Map<Term, string>) {
 
   const slots = new Map<Term, Slot>();
   const place = (term: Term, space: Slot['space'], offset: number): Slot =>
-    slots.set(term, { space, offset, size: term.size, dtype: term.dtype }).get(term)!;
+    slots.set(term, { space, offset, size: wordsIn(term), dtype: term.dtype }).get(term)!;
 
   const temporaries = groups.flatMap(({ members, stage }) =>
     members
       .filter((term) => lastRead.has(term) && !writes.has(term))
-      .map((term) => ({ term, size: term.size, from: stage, to: lastRead.get(term)! })),
+      .map((term) => ({ term, size: wordsIn(term), from: stage, to: lastRead.get(term)! })),
   );
   const scratch = placeByLifetime(temporaries);
   temporaries.forEach(({ term }, index) => place(term, 'scratch', scratch.addresses[index]));
@@ -106,7 +106,7 @@ function layOut(groups: Group[], outputs: Term[], writes: Map<Term, string>) {
   function slotOf(term: Term): Slot {
     if (term.kind !== 'window') return slots.get(term)!;
     const base = slotOf(term.inputs[0].term);
-    return { ...base, offset: base.offset + term.offset, size: term.size };
+    return { ...base, offset: base.offset + wordsIn({ ...term, size: term.offset }), size: wordsIn(term) };
   }
   const sizes = { feeds: spaces.feeds.extent, constants: spaces.constants.extent, scratch: scratch.size };
   return { slotOf, stored, feeds, constants, sizes };

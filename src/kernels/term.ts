@@ -12,6 +12,8 @@ export type Read = (index: Value) => Value;
 interface Base {
   size: number;
   dtype: DType;
+  /** Whether float16 holds every element exactly. Where such a term needs memory, it takes two bytes an element. */
+  half?: boolean;
   inputs: { term: Term; access: Access }[];
   /** The op that it was lowered from. */
   node?: Node;
@@ -73,13 +75,15 @@ export interface Op extends OpRule {
 
 export const SCALAR_OF = { float32: 'f32', int32: 'i32', bool: 'bool' } as const;
 
+export const wordsIn = ({ size, half }: Pick<Term, 'size' | 'half'>): number => (half ? Math.ceil(size / 2) : size);
+
 export const reshaped = ({ term, dtype }: Tensor, shape: number[]): Tensor => ({ term, dtype, shape });
 
 export function mapped(
   { shape, dtype }: Spec,
   inputs: [Tensor, Access][],
   at: MapTerm['at'],
-  traits: Partial<Pick<MapTerm, 'cost' | 'work' | 'scalar'>> = {},
+  traits: Partial<Pick<MapTerm, 'cost' | 'work' | 'scalar' | 'half'>> = {},
 ): Tensor {
   const edges = inputs.map(([{ term }, access]) => ({ term, access }));
   const size = sizeOf(shape);
@@ -93,6 +97,7 @@ export function mapped(
 export const filled = (spec: Spec, value: number): Tensor =>
   mapped(spec, [], (k) => k.constant(SCALAR_OF[spec.dtype], value), { cost: 'view' });
 
+/** The copy takes a word for each element, as all that leaves the plan must. */
 export const copied = (tensor: Tensor): Tensor => mapped(tensor, [[tensor, 'same']], (_, index, [read]) => read(index));
 
 export function contracted(

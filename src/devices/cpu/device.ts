@@ -3,6 +3,7 @@ import { evaluateOp } from '../../graph/evaluate.ts';
 import type { Graph } from '../../graph/graph.ts';
 import type { DType, Values } from '../../graph/node.ts';
 import { encodeModule, MOST_PAGES } from '../../kernels/language/wasm-encoding.ts';
+import { halfTable } from '../../kernels/language/wasm-half.ts';
 import { emitWasm, hasRelaxedFma } from '../../kernels/language/wasm.ts';
 import { OPS } from '../../kernels/ops/registry.ts';
 import { buildPlan, fallbackOpsOf, type Plan, type Slot } from '../../kernels/plan.ts';
@@ -13,7 +14,7 @@ import { Pool } from './pool.ts';
 import { TASK_WORDS } from './tasks.ts';
 
 /** x86-64 has 16 vector registers, of which the engine keeps two and the factors need three or four. */
-const TARGET: Target = { accumulators: 10, vectorLoadCost: 1, unroll: 8 };
+export const TARGET: Target = { accumulators: 10, vectorLoadCost: 1, unroll: 8 };
 
 const PAGE_WORDS = 16384;
 
@@ -47,6 +48,7 @@ export class CpuDevice implements Device {
   private readonly arena: Arena;
   private readonly pool: Pool;
   private words: Int32Array;
+  private halfTable?: number;
 
   constructor(threads: number) {
     this.detail = threads === 1 ? '1 thread' : `${threads} threads`;
@@ -73,8 +75,8 @@ export class CpuDevice implements Device {
     const { arena } = this;
     const plan = buildPlan(graph, TARGET);
     const placement = new Placement(arena, plan);
-    const fma = hasRelaxedFma();
-    const functions = plan.kernels.map((kernel) => emitWasm(kernel, fma));
+    const options = { relaxedFma: hasRelaxedFma(), halfTable: () => (this.halfTable ??= this.keep(halfTable())) };
+    const functions = plan.kernels.map((kernel) => emitWasm(kernel, options));
     const module = await WebAssembly.compile(encodeModule(functions, this.shared));
 
     const segments = segmentsOf(plan);
@@ -124,6 +126,13 @@ export class CpuDevice implements Device {
 
   dispose(): void {
     this.pool.dispose();
+  }
+
+  /** Gives the address at which `values` lie from now on. */
+  private keep(values: Values): number {
+    const address = this.arena.allocate(values.length);
+    this.words.set(wordsOf(values), address);
+    return address;
   }
 
   private put({ address }: Span, values: Values): void {

@@ -83,7 +83,10 @@ class WebGpuDevice implements Device {
     const { gpu, memory } = this;
     const plan = buildPlan(graph, this.target);
     const placement = await this.inTurn(() => new Placement(memory.arena, plan));
-    const pipelines = await Promise.all(plan.kernels.map((kernel) => this.pipelineFor(emitWgsl(kernel))));
+    const shaderF16 = gpu.features.has('shader-f16');
+    const pipelines = await Promise.all(
+      plan.kernels.map((kernel) => this.pipelineFor(emitWgsl(kernel, { shaderF16 }))),
+    );
 
     const segments = segmentsOf(plan);
     const launches = segments.flatMap(({ stages }) => stages.flat());

@@ -1,6 +1,7 @@
 // The statements of the kernel language: buffers, variables, loops and branches.
 import { affine } from './affine.ts';
-import { withoutDeadCode, type Address, type Kernel, type Lanes, type Scalar } from './ir.ts';
+import { halfBits } from './half.ts';
+import { withoutDeadCode, type Address, type Element, type Kernel, type Lanes, type Scalar } from './ir.ts';
 import { registerOf, Scopes, type Atom } from './scopes.ts';
 import { applyAtoms, atomOfForm, LANE, Value, widened, type Operand } from './value.ts';
 
@@ -22,7 +23,7 @@ export class Builder {
   private readonly scopes = new Scopes();
   private readonly itemAtom: Atom;
   private readonly items: number;
-  private buffers = 0;
+  private readonly buffers: Element[] = [];
 
   constructor(items: number) {
     this.items = items;
@@ -47,9 +48,18 @@ export class Builder {
     return typeof operand === 'number' ? this.constant('i32', operand) : operand;
   }
 
-  /** Declares the kernel's next buffer. Booleans lie in memory as 32-bit zeros and ones. */
-  buffer(type: 'f32' | 'i32' | 'bool'): Buffer {
-    const buffer = this.buffers++;
+  /**
+   * Declares the kernel's next buffer. Booleans lie in memory as 32-bit zeros and ones. `f16` is for storage only: a
+   * load gives an `f32`, and a store rounds to the nearest. Work items may store neighbouring halves.
+   */
+  buffer(type: Element | 'bool'): Buffer {
+    const buffer = this.buffers.push(type === 'bool' ? 'i32' : type) - 1;
+    if (type === 'f16') {
+      return {
+        load: (index) => this.load(buffer, 'f32', index),
+        store: (index, value) => this.store(buffer, index, halfBits(value.to('f32'))),
+      };
+    }
     const stored = type === 'bool' ? 'i32' : type;
     return {
       load: (index) => this.load(buffer, stored, index).to(type),
@@ -125,9 +135,12 @@ export class Builder {
   private address(buffer: number, { form }: Value): { address: Address; operands: Atom[] } {
     // WebAssembly adds the offset without wrapping, so it can stand apart only where both parts are not negative.
     const offset = form.constant > 0 && form.low >= form.constant ? form.constant : 0;
-    if (form.terms.length === 0 && form.constant >= 0) return { address: { buffer, offset }, operands: [] };
+    const address: Address = { buffer, offset };
+    if (this.buffers[buffer] === 'f16')
+      address.even = form.constant % 2 === 0 && form.terms.every(([, factor]) => factor % 2 === 0);
+    if (form.terms.length === 0 && form.constant >= 0) return { address, operands: [] };
     const index = atomOfForm(this.scopes, affine(form.terms, form.constant - offset));
-    return { address: { buffer, index: registerOf(index), offset }, operands: [index] };
+    return { address: { ...address, index: registerOf(index) }, operands: [index] };
   }
 
   private load(buffer: number, type: Scalar, index: Value): Value {

@@ -2,6 +2,11 @@
 
 export type Scalar = 'f32' | 'i32' | 'u32' | 'bool';
 
+/** What a buffer holds. A load from `f16` gives the `f32` of the same value, and a store takes its 16 bits as an `i32`. */
+export type Element = 'f32' | 'i32' | 'f16';
+
+export const bytesOf = (element: Element): number => (element === 'f16' ? 2 : 4);
+
 export type Lanes = 1 | 4;
 
 /** A value that is assigned once, or a variable. */
@@ -55,6 +60,8 @@ export interface Address {
   buffer: number;
   index?: Register;
   offset: number;
+  /** In a buffer of `f16`: whether the element is known to be the first of its word. */
+  even?: boolean;
 }
 
 export type Statement =
@@ -72,8 +79,8 @@ export interface Kernel {
   /** The number of work items, and the register that holds the present one. */
   items: number;
   item: Register;
-  /** How many buffers the kernel addresses. Where each lies is given when it is launched. */
-  buffers: number;
+  /** The buffers that the kernel addresses. Each begins at a word, which is given when the kernel is launched. */
+  buffers: Element[];
   body: Statement[];
 }
 

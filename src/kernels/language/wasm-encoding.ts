@@ -34,6 +34,14 @@ export const CODE = {
   load: { i32: [0x28], f32: [0x2a], v128: simd(0x00) },
   store: { i32: [0x36], f32: [0x38], v128: simd(0x0b) },
   loadSplat: simd(0x09),
+  load16: [0x2f],
+  store16: [0x3b],
+  /** Four times 16 bits, each widened with its sign. */
+  load16x4: simd(0x03),
+  narrowTo16: simd(0x86),
+  storeLane64: simd(0x5b),
+  /** The lesser, and the first if either is NaN. */
+  pseudoMin: simd(0xea),
   extractLane: { i32: simd(0x1b), f32: simd(0x1f) },
   replaceLane: { i32: simd(0x1c), f32: simd(0x20) },
   relaxedFma: simd(0x105),

@@ -1,8 +1,9 @@
 // Writes a kernel as a WebAssembly SIMD function `(first, end, table)`. It runs the work items from `first` up to
 // `end`, and finds its buffers' word addresses at the byte address `table`.
-import { floatBits, type Address, type Kernel, type Operator, type Register, type Statement } from './ir.ts';
+import { bytesOf, floatBits, type Address, type Kernel, type Operator, type Register, type Statement } from './ir.ts';
 import { CODE, encodeModule, INSTRUCTIONS, littleEndian, signed, unsigned, VALUE_TYPE } from './wasm-encoding.ts';
 import type { Bytes, WasmFunction } from './wasm-encoding.ts';
+import { loadFourHalves, placeInTable, storeHalves } from './wasm-half.ts';
 
 const [FIRST, END, TABLE] = [0, 1, 2];
 const I32 = INSTRUCTIONS.i32;
@@ -65,9 +66,15 @@ function apply(operator: Operator, result: Register, operands: Register[], value
   );
 }
 
-export function emitWasm(kernel: Kernel, relaxedFma: boolean): WasmFunction {
+export interface WasmOptions {
+  relaxedFma: boolean;
+  /** The word address of `halfTable` in the memory. It is asked for only by a kernel that needs it. */
+  halfTable(): number;
+}
+
+export function emitWasm(kernel: Kernel, { relaxedFma, halfTable }: WasmOptions): WasmFunction {
   const code: Bytes = [];
-  const locals: number[] = new Array<number>(kernel.buffers).fill(VALUE_TYPE.i32);
+  const locals: number[] = kernel.buffers.map(() => VALUE_TYPE.i32);
   const places = new Map<number, number>([[kernel.item.id, FIRST]]);
   const write = (...parts: Bytes[]): void => parts.forEach((part) => code.push(...part));
 
@@ -80,9 +87,21 @@ export function emitWasm(kernel: Kernel, relaxedFma: boolean): WasmFunction {
 
   const pointer = ({ buffer, index }: Address): Bytes => [
     ...local(CODE.get, 3 + buffer),
-    ...(index ? [...get(index), ...integer(2), ...I32.shl![0], ...I32.add![0]] : []),
+    ...(index
+      ? [...get(index), ...integer(Math.log2(bytesOf(kernel.buffers[buffer]))), ...I32.shl![0], ...I32.add![0]]
+      : []),
   ];
   const immediate = ({ offset }: Address): Bytes => [2, ...unsigned(4 * offset)];
+  const inHalves = ({ buffer }: Address): boolean => kernel.buffers[buffer] === 'f16';
+  let temporaries: number[] | undefined;
+
+  function load(instruction: Bytes, address: Address): Bytes {
+    if (!inHalves(address)) return [...pointer(address), ...instruction, ...immediate(address)];
+    if (instruction !== CODE.load.v128)
+      return [...pointer(address), ...placeInTable(address.offset), ...instruction, 2, ...unsigned(4 * halfTable())];
+    temporaries ??= [0, 1].map(() => 2 + locals.push(VALUE_TYPE.v128));
+    return [...pointer(address), ...loadFourHalves(address.offset, temporaries)];
+  }
 
   function loop(counter: number, end: Bytes, body: Statement[]): void {
     write(local(CODE.get, counter), end, I32.lt![0], CODE.if, CODE.loop);
@@ -102,7 +121,7 @@ export function emitWasm(kernel: Kernel, relaxedFma: boolean): WasmFunction {
       case 'apply': {
         const { operator, result, operands } = statement;
         const address = operator === 'splat' && loaded.get(operands[0].id);
-        if (address) return write(pointer(address), CODE.loadSplat, immediate(address), set(result));
+        if (address) return write(load(CODE.loadSplat, address), set(result));
         return write(apply(operator, result, operands, operands.map(get), relaxedFma), set(result));
       }
       case 'lane': {
@@ -113,10 +132,11 @@ export function emitWasm(kernel: Kernel, relaxedFma: boolean): WasmFunction {
       case 'load': {
         const { result, address } = statement;
         loaded.set(result.id, address);
-        return write(pointer(address), CODE.load[kindOf(result)], immediate(address), set(result));
+        return write(load(CODE.load[kindOf(result)], address), set(result));
       }
       case 'store': {
         const { value, address } = statement;
+        if (inHalves(address)) return write(pointer(address), storeHalves(address.offset, get(value), value.lanes));
         return write(pointer(address), get(value), CODE.store[kindOf(value)], immediate(address));
       }
       case 'declare':
@@ -132,7 +152,7 @@ export function emitWasm(kernel: Kernel, relaxedFma: boolean): WasmFunction {
     }
   }
 
-  for (let buffer = 0; buffer < kernel.buffers; buffer++) {
+  for (let buffer = 0; buffer < kernel.buffers.length; buffer++) {
     write(local(CODE.get, TABLE), CODE.load.i32, [2, ...unsigned(4 * buffer)]);
     write(integer(2), I32.shl![0], local(CODE.set, 3 + buffer));
   }

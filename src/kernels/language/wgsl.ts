@@ -1,6 +1,7 @@
 // Writes a kernel as WGSL. All tensors lie in one storage buffer, so no adapter's limit on bindings is ever near.
 // One dispatch can launch a kernel several times: z picks a row of buffer addresses in a table.
-import { floatBits, type Address, type Kernel, type Operator, type Register, type Statement } from './ir.ts';
+import { floatBits, type Kernel, type Operator, type Register, type Statement } from './ir.ts';
+import { memoryOf, name, typeOf, type Memory } from './wgsl-memory.ts';
 
 const WORKGROUP_SIZE = 64;
 
@@ -12,9 +13,6 @@ export function workgroupsFor({ items }: Kernel): [x: number, y: number] {
   const y = Math.ceil(count / MOST_WORKGROUPS);
   return [Math.ceil(count / y), y];
 }
-
-const name = ({ id }: Register): string => `r${id}`;
-const typeOf = ({ type, lanes }: Pick<Register, 'type' | 'lanes'>): string => (lanes === 1 ? type : `vec4<${type}>`);
 
 const INFIX: Partial<Record<Operator, string>> = {
   add: '+',
@@ -75,13 +73,10 @@ function constant(result: Register, value: number): string[] {
   return [`let ${name(result)}_bits = ${floatBits(value)}u;`, declare(`bitcast<f32>(${name(result)}_bits)`)];
 }
 
-const word = ({ buffer, index, offset }: Address, lane = 0): string =>
-  `memory[b${buffer}${index ? ` + u32(${name(index)})` : ''}${offset + lane ? ` + ${offset + lane}u` : ''}]`;
-
-function lines(statement: Statement): string[] {
+function lines(statement: Statement, memory: Memory): string[] {
   const block = (head: string, body: Statement[]): string[] => [
     `${head} {`,
-    ...body.flatMap(lines).map((line) => `  ${line}`),
+    ...body.flatMap((each) => lines(each, memory)).map((line) => `  ${line}`),
     '}',
   ];
   switch (statement.kind) {
@@ -93,16 +88,10 @@ function lines(statement: Statement): string[] {
       ];
     case 'lane':
       return [`let ${name(statement.result)} = ${name(statement.vector)}[${statement.lane}];`];
-    case 'load': {
-      const { result, address } = statement;
-      const words = result.lanes === 1 ? word(address) : `vec4(${[0, 1, 2, 3].map((lane) => word(address, lane))})`;
-      return [`let ${name(result)} = bitcast<${typeOf(result)}>(${words});`];
-    }
-    case 'store': {
-      const { value, address } = statement;
-      if (value.lanes === 1) return [`${word(address)} = bitcast<u32>(${name(value)});`];
-      return [0, 1, 2, 3].map((lane) => `${word(address, lane)} = bitcast<u32>(${name(value)}[${lane}]);`);
-    }
+    case 'load':
+      return [`let ${name(statement.result)} = ${memory.load(statement.result, statement.address)};`];
+    case 'store':
+      return memory.store(statement.address, statement.value);
     case 'declare':
       return [`var ${name(statement.variable)} = ${name(statement.value)};`];
     case 'assign':
@@ -116,15 +105,16 @@ function lines(statement: Statement): string[] {
   }
 }
 
-export function emitWgsl(kernel: Kernel): string {
+export function emitWgsl(kernel: Kernel, { shaderF16 }: { shaderF16: boolean }): string {
+  const memory = memoryOf(kernel, shaderF16);
   const item = name(kernel.item);
   const body = [
     `let ${item} = i32(id.x + id.y * ${workgroupsFor(kernel)[0] * WORKGROUP_SIZE}u);`,
     `if (${item} >= ${kernel.items}) { return; }`,
-    ...Array.from({ length: kernel.buffers }, (_, b) => `let b${b} = addresses[group.z * ${kernel.buffers}u + ${b}u];`),
-    ...kernel.body.flatMap(lines),
+    ...kernel.buffers.map((_, b) => `let b${b} = addresses[group.z * ${kernel.buffers.length}u + ${b}u];`),
+    ...kernel.body.flatMap((statement) => lines(statement, memory)),
   ];
-  return `@group(0) @binding(0) var<storage, read_write> memory: array<u32>;
+  return `${memory.declarations}
 @group(0) @binding(1) var<storage, read> addresses: array<u32>;
 
 @compute @workgroup_size(${WORKGROUP_SIZE})

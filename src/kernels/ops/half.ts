@@ -1,7 +1,7 @@
-// Rounds floats to the nearest float16. It works on the bits of a float32, and so needs no `shader-f16`.
+// Rounds floats to the nearest float16. The result is a float32 to its readers, and takes two bytes in memory.
 import { isNan } from '../language/math.ts';
-import type { Op } from '../term.ts';
-import { elementwise } from './elementwise.ts';
+import type { Value } from '../language/value.ts';
+import { mapped, type Op } from '../term.ts';
 
 /** Halfway between the largest float16 and the next power of two: from here on, a number rounds to infinity. */
 const OVERFLOW = 65520;
@@ -15,22 +15,24 @@ function roundToHalf(x: number): number {
   return (Math.abs(steps % 1) === 0.5 ? 2 * Math.round(steps / 2) : Math.round(steps)) * spacing;
 }
 
+function rounded(value: Value): Value {
+  const biased = value
+    .bitcast('i32')
+    .shr(23)
+    .and(0xff)
+    .clamp(127 + LEAST_EXPONENT, 127 + 15)
+    .sub(MANTISSA_BITS);
+  const [spacing, inverse] = [biased, biased.neg().add(254)].map((exponent) => exponent.shl(23).bitcast('f32'));
+  const overflowed = isNan(value).select(value, value.lt(0).select(-Infinity, Infinity));
+  const fits = value.abs().lt(OVERFLOW).and(isNan(value).not());
+  return fits.select(value.mul(inverse).round().mul(spacing), overflowed);
+}
+
 export const HALF_OPS: Record<string, Op> = {
   RoundToHalf: {
     infer: ({ x }) => x,
     plain: ({ x }) => Float32Array.from(x, roundToHalf),
-    lower: ({ x }) =>
-      elementwise('float32', [x], (value) => {
-        const biased = value
-          .bitcast('i32')
-          .shr(23)
-          .and(0xff)
-          .clamp(127 + LEAST_EXPONENT, 127 + 15)
-          .sub(MANTISSA_BITS);
-        const [spacing, inverse] = [biased, biased.neg().add(254)].map((exponent) => exponent.shl(23).bitcast('f32'));
-        const overflowed = isNan(value).select(value, value.lt(0).select(-Infinity, Infinity));
-        const fits = value.abs().lt(OVERFLOW).and(isNan(value).not());
-        return fits.select(value.mul(inverse).round().mul(spacing), overflowed);
-      }),
+    lower: ({ x }, node) =>
+      x.term.half ? x : mapped(node, [[x, 'same']], (_, index, [read]) => rounded(read(index)), { half: true }),
   },
 };

@@ -10,7 +10,7 @@ function view(x: Tensor, shape: number[], access: Access, source: (at: Value[]) 
     { shape, dtype: x.dtype },
     [[x, access]],
     (k, index, [read]) => read(ravel(k, source(unravel(index, shape)), x.shape)),
-    { cost: 'view' },
+    { cost: 'view', half: x.term.half },
   );
 }
 
@@ -31,11 +31,13 @@ function sliced(x: Tensor, begin: number[], shape: number[]): Tensor {
   const size = sizeOf(shape);
   if (size === x.term.size) return reshaped(x, shape);
   const lastCut = shape.findLastIndex((length, axis) => length < x.shape[axis]);
-  if (sizeOf(shape.slice(0, lastCut)) > 1)
-    return view(x, shape, 'once', (at) => at.map((c, axis) => c.add(begin[axis])));
   const offset = begin.reduce((index, start, axis) => index * x.shape[axis] + start, 0);
   const { dtype, term } = x;
-  return { shape, dtype, term: { kind: 'window', size, dtype, offset, inputs: [{ term, access: 'once' }] } };
+  const { half } = term;
+  // A window must begin at a word.
+  if (sizeOf(shape.slice(0, lastCut)) > 1 || (half && offset % 2 === 1))
+    return view(x, shape, 'once', (at) => at.map((c, axis) => c.add(begin[axis])));
+  return { shape, dtype, term: { kind: 'window', size, dtype, half, offset, inputs: [{ term, access: 'once' }] } };
 }
 
 type Paddings = [before: number, after: number][];
@@ -47,12 +49,17 @@ export function padded(x: Tensor, paddings: Paddings, value: number): Tensor {
   const spec = { shape: paddedShape(x.shape, paddings), dtype: x.dtype };
   if (x.term.size === 0) return filled(spec, value);
   if (sizeOf(spec.shape) === x.term.size) return x;
-  return mapped(spec, [[x, 'once']], (k, index, [read]) => {
-    const at = unravel(index, spec.shape).map((c, axis) => c.sub(paddings[axis][0]));
-    const inside = at.reduce((all, c, axis) => all.and(c.ge(0)).and(c.lt(x.shape[axis])), k.constant('bool', 1));
-    const nearest = at.map((c, axis) => c.clamp(0, x.shape[axis] - 1));
-    return inside.select(read(ravel(k, nearest, x.shape)), k.constant(SCALAR_OF[x.dtype], value));
-  });
+  return mapped(
+    spec,
+    [[x, 'once']],
+    (k, index, [read]) => {
+      const at = unravel(index, spec.shape).map((c, axis) => c.sub(paddings[axis][0]));
+      const inside = at.reduce((all, c, axis) => all.and(c.ge(0)).and(c.lt(x.shape[axis])), k.constant('bool', 1));
+      const nearest = at.map((c, axis) => c.clamp(0, x.shape[axis] - 1));
+      return inside.select(read(ravel(k, nearest, x.shape)), k.constant(SCALAR_OF[x.dtype], value));
+    },
+    { half: x.term.half && value === 0 },
+  );
 }
 
 /** Each element loads from every part and keeps one, so longer lists are joined in rounds. */
@@ -70,14 +77,21 @@ function concatenated(all: Tensor[], axis: number): Tensor {
   const shape = joinedShape(parts, axis);
   const widths = parts.map((part) => sizeOf(part.shape.slice(axis)));
   const inputs = parts.map((part): [Tensor, Access] => [part, 'many']);
-  return mapped({ shape, dtype: parts[0].dtype }, inputs, (_, index, reads) => {
-    const [row, column] = unravel(index, [sizeOf(shape.slice(0, axis)), sizeOf(shape.slice(axis))]);
-    const from = (part: number, at: Value): Value => {
-      const here = reads[part](row.mul(widths[part]).add(at.clamp(0, widths[part] - 1)));
-      return part === parts.length - 1 ? here : at.lt(widths[part]).select(here, from(part + 1, at.sub(widths[part])));
-    };
-    return from(0, column);
-  });
+  return mapped(
+    { shape, dtype: parts[0].dtype },
+    inputs,
+    (_, index, reads) => {
+      const [row, column] = unravel(index, [sizeOf(shape.slice(0, axis)), sizeOf(shape.slice(axis))]);
+      const from = (part: number, at: Value): Value => {
+        const here = reads[part](row.mul(widths[part]).add(at.clamp(0, widths[part] - 1)));
+        return part === parts.length - 1
+          ? here
+          : at.lt(widths[part]).select(here, from(part + 1, at.sub(widths[part])));
+      };
+      return from(0, column);
+    },
+    { half: parts.every(({ term }) => term.half) },
+  );
 }
 
 function joinedShape(parts: Spec[], axis: number): number[] {

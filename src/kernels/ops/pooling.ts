@@ -4,10 +4,13 @@ import type { Attrs, Spec } from '../../graph/node.ts';
 import { ravel, unravel, type Builder } from '../language/builder.ts';
 import { isNan } from '../language/math.ts';
 import type { Value } from '../language/value.ts';
-import { mapped, type Op, type Read, type Tensor } from '../term.ts';
+import { mapped, SCALAR_OF, type Op, type Read, type Tensor } from '../term.ts';
 import { axesOf } from './geometry.ts';
 
 const UNROLLED_TAPS = 9;
+
+/** Up to here, float16 holds every whole number. */
+const WHOLE_HALVES = 2048;
 
 function geometry({ shape }: Spec, { filterSize, strides, pad, dimRoundingMode }: Attrs): backend_util.Conv2DInfo {
   const input = shape as [number, number, number, number];
@@ -19,6 +22,8 @@ function geometry({ shape }: Spec, { filterSize, strides, pad, dimRoundingMode }
 function windowMaximum(x: Tensor, g: backend_util.Conv2DInfo, wanted: 'value' | 'pixel'): Tensor {
   const axes = axesOf(g);
   const taps = axes.map((axis) => axis.taps);
+  const half = x.term.half && (wanted === 'value' || g.inHeight * g.inWidth <= WHOLE_HALVES);
+  const dtype = wanted === 'pixel' && !half ? 'int32' : x.dtype;
   function at(k: Builder, index: Value, [read]: Read[]): Value {
     const [batch, outY, outX, channel] = unravel(index, g.outShape);
     // A tap in the padding reads the nearest pixel, which is in the window too.
@@ -42,11 +47,14 @@ function windowMaximum(x: Tensor, g: backend_util.Conv2DInfo, wanted: 'value' | 
       place?.set(wins.select(pixel, place.get()));
       best.set((place || value.type !== 'f32' ? wins : wins.or(isNan(value))).select(value, leader));
     });
-    return (place ?? best).get();
+    return (place ?? best).get().to(SCALAR_OF[dtype]);
   }
   const overlaps = axes.some(({ taps: length, stride }) => length > stride);
-  const spec = { shape: g.outShape, dtype: wanted === 'pixel' ? 'int32' : x.dtype } as const;
-  return mapped(spec, [[x, overlaps ? 'many' : 'once']], at, { cost: 'loop', work: taps[0] * taps[1] });
+  return mapped({ shape: g.outShape, dtype }, [[x, overlaps ? 'many' : 'once']], at, {
+    cost: 'loop',
+    work: taps[0] * taps[1],
+    half,
+  });
 }
 
 export const POOLING_OPS: Record<string, Op> = {
@@ -69,7 +77,7 @@ export const POOLING_OPS: Record<string, Op> = {
           const exists = out.map((c, axis) => c.ge(0).and(c.lt(axes[axis].output)));
           const nearest = out.map((c, axis) => c.clamp(0, axes[axis].output - 1));
           const window = ravel(k, [batch, ...nearest, channel], g.outShape);
-          const won = readWinner(window).eq(y.mul(g.inWidth).add(x));
+          const won = readWinner(window).to('i32').eq(y.mul(g.inWidth).add(x));
           total.set(total.get().add(exists[0].and(exists[1]).and(won).select(readGradient(window), 0)));
         });
         return total.get();

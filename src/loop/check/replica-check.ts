@@ -32,8 +32,10 @@ const rowsOf = (batch: HostBatch, size: number, shift: number): Promise<HostBatc
     Array.from({ length: size }, (_, row) => (row + shift) % batch.examples),
   );
 
-/** `many` is set up for the replica count in question. */
-export async function checkReplicas(many: Setup, device: Device, control: Control): Promise<Verdict> {
+/** `setup` is for the replica count in question. */
+export async function checkReplicas(setup: Setup, device: Device, control: Control): Promise<Verdict> {
+  // The rounding of float16 would hide small faults.
+  const many: Setup = { ...setup, settings: { ...setup.settings, precision: 'float32' } };
   const { replicas, seed } = many.settings;
   const settings = { ...many.settings, replicas: 1 };
   const one: Setup = {

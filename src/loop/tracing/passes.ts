@@ -8,8 +8,10 @@ import type { Gradients } from '../hooks.ts';
 import { accuracyOf, judge, type Judgement } from '../judge.ts';
 import { measureAll } from '../measures.ts';
 import type { Setup } from '../setup.ts';
+import { autocast } from './autocast.ts';
 import { feedShard, type HostBatch } from './feeds.ts';
 import { forward, inHook, type Forward } from './forward.ts';
+import { lossScale } from './loss-scale.ts';
 import { lossSum, type Reduction } from './scalar-loss.ts';
 
 export interface Pass {
@@ -57,7 +59,9 @@ export function tracePasses(
 ): Pass[] {
   const shards = shardsOf(batch.examples, setup.strategy.replicas);
   const busy = shards.filter(({ size }) => size > 0).length;
-  return setup.strategy.trace<Pass>(tracer, {
+  const mixed = setup.settings.precision === 'mixed';
+  const scale = mixed && training ? lossScale() : undefined;
+  const passes = setup.strategy.trace<Pass>(tracer, {
     shards,
     idle: () => ({ share: tf.scalar(0), gradients: {} }),
     body(replica, rows) {
@@ -74,10 +78,11 @@ export function tracePasses(
         return result.extraLoss ? mean.add(result.extraLoss.div(busy)) : mean;
       };
       const { value, grads } = training
-        ? tf.engine().gradients(objective, sources, undefined, true)
+        ? tf.engine().gradients(objective, sources, scale?.asScalar(), true)
         : { value: objective(), grads: [] };
-      const reached = sources.flatMap(({ name }, index) => (grads[index] ? [[name, grads[index]]] : []));
       tracer.origin = { hook: '', replica: replica.id };
+      const unscaled = (gradient: tf.Tensor): tf.Tensor => (scale ? gradient.mul(scale.reciprocal()) : gradient);
+      const reached = sources.flatMap(({ name }, index) => (grads[index] ? [[name, unscaled(grads[index])]] : []));
       const judgement = pass && judgementOf(pass, setup);
       traceMetrics(tracer, setup, result, judgement);
       return {
@@ -87,4 +92,9 @@ export function tracePasses(
       };
     },
   });
+  if (mixed) {
+    const results = passes.map(({ share, gradients, forward }) => [share, gradients, forward?.output]);
+    autocast(tensorsIn(results).map((tensor) => tracer.nodeOf(tensor)));
+  }
+  return passes;
 }

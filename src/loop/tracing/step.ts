@@ -12,6 +12,7 @@ import type { Setup } from '../setup.ts';
 import type { HostBatch } from './feeds.ts';
 import { inHook, tracedContext } from './forward.ts';
 import { allFinite, keepOnlyIf, newWeights, type Vitals } from './guard.ts';
+import { findOverflow, rescale } from './loss-scale.ts';
 import { joined, total, tracePasses } from './passes.ts';
 import type { Reduction } from './scalar-loss.ts';
 import type { Invariant, Traced } from './traced.ts';
@@ -45,6 +46,7 @@ export function traceStep(tracer: Tracer, setup: Setup, batch: HostBatch, reduct
   const local = passes.map(({ gradients }) =>
     mapValues(reached, ({ shape }, name) => gradients[name] ?? tf.zeros(shape)),
   );
+  const summed = (): Gradients => mapValues(reached, (_, name) => total(local.map((each) => each[name])));
   const reduced = strategy.trace(tracer, {
     shards,
     body: (replica) =>
@@ -61,16 +63,15 @@ export function traceStep(tracer: Tracer, setup: Setup, batch: HostBatch, reduct
     forwards.map(({ output, batch }) => ({ output, batch })),
     shards,
   );
-  const { updateGradients, displayGradients } = traceUpdate(tracer, setup, {
-    ...context,
-    ...whole,
-    batchSize: batch.examples,
-    gradients,
-    loss,
-    model,
-    trainLoss,
-    optimizer,
-  });
+  const overflow = setup.settings.precision === 'mixed' ? findOverflow(loss, Object.values(summed())) : undefined;
+  const rescaled = overflow?.rescaled;
+  const { updateGradients, displayGradients } = traceUpdate(
+    tracer,
+    setup,
+    { ...context, ...whole, batchSize: batch.examples, gradients, loss, model, trainLoss, optimizer },
+    rescaled,
+  );
+  if (overflow) rescale(tracer, overflow);
 
   const gradNorm = tracer.within({ hook: 'updatePre' }, () => globalNorm(displayGradients));
   const vitals: Vitals = {
@@ -79,9 +80,9 @@ export function traceStep(tracer: Tracer, setup: Setup, batch: HostBatch, reduct
     weights: newWeights(tracer),
   };
   const finite = mapValues(vitals, allFinite) as StepResults['finite'];
+  if (rescaled) for (const key of ['gradients', 'weights'] as const) finite[key] = finite[key].logicalOr(rescaled);
   if (setup.settings.onNonFinite === 'skip') keepOnlyIf(tracer, tf.stack(Object.values(finite)).all());
 
-  const summed = (): Gradients => mapValues(reached, (_, name) => total(local.map((each) => each[name])));
   const watched = (sum: Gradients): StepResults['replicas'] =>
     forwards.map(({ lossSum }, replica) =>
       tracer.within({ hook: '', replica }, () => {
@@ -101,6 +102,7 @@ export function traceStep(tracer: Tracer, setup: Setup, batch: HostBatch, reduct
       loss,
       gradNorm,
       finite,
+      rescaled,
       measures: measured(tracer),
       // Also where nobody looks at them: a shader compiler rounds otherwise when the kernels are fused otherwise.
       replicas: strategy.replicas > 1 ? watched(summed()) : undefined,

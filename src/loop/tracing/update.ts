@@ -1,5 +1,6 @@
 // Traces what follows the reduction: the callbacks' say, `updatePre` and the optimizer.
 import * as tf from '@tensorflow/tfjs';
+import { mapValues } from '../../graph/evaluate.ts';
 import { describeShape, describeValue } from '../../graph/nest.ts';
 import { checkKeys, isObject } from '../../graph/spelling.ts';
 import type { Tracer } from '../../graph/tracer.ts';
@@ -36,10 +37,12 @@ function checkedCondition(apply: unknown): tf.Tensor {
   throw new Error(`apply must be a bool scalar, but is ${describeValue(apply)}.`);
 }
 
+/** Where `skipped` holds, the caller undoes the update. */
 export function traceUpdate(
   tracer: Tracer,
   { hooks, model, optimizer }: Setup,
   context: UpdateContext,
+  skipped?: tf.Scalar,
 ): { updateGradients: Gradients; displayGradients: Gradients } {
   let { gradients } = context;
   let apply: tf.Tensor | undefined;
@@ -65,7 +68,9 @@ export function traceUpdate(
   const before = new Map(tracer.assigned);
   tracer.within({ hook: 'createOpt' }, () => {
     tracer.fixedConstants = true;
-    optimizer.applyGradients(result.updateGradients, context.lr);
+    // An update that waits for the verdict is written in place. One that runs ahead needs a copy of every slot.
+    const waiting = skipped && mapValues(result.updateGradients, (gradient) => tf.where(skipped, 0, gradient));
+    optimizer.applyGradients(waiting ?? result.updateGradients, context.lr);
     applyConstraints(model, result.updateGradients);
     tracer.fixedConstants = false;
   });
