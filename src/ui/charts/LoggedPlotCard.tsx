@@ -1,8 +1,9 @@
 import { memo, type ReactNode } from 'react';
-import { CartesianGrid, Line, LineChart, ReferenceLine, Tooltip, XAxis, YAxis } from 'recharts';
+import { Line, LineChart, ReferenceLine, Tooltip, XAxis, YAxis } from 'recharts';
 import type { LoggedPlot } from '../../runs/format.ts';
 import { count, measure } from '../wording.ts';
 import { MARGIN, MOST_DOTS, placeAxis, SERIES, valueAxis } from './axes.ts';
+import { Grid } from './Grid.tsx';
 import { ChartFrame } from './ChartFrame.tsx';
 import type { KeyEntry } from './key.ts';
 import { drawingOf, type Drawing } from './logged-plot.ts';
@@ -22,7 +23,7 @@ function Lines({ name, drawing }: { name: string; drawing: Drawing }): ReactNode
     );
   return (
     <LineChart responsive className="plot" data={points} margin={MARGIN} aria-label={`${name}: ${yLabel} by ${xLabel}`}>
-      <CartesianGrid vertical={false} stroke="var(--line)" syncWithTicks />
+      <Grid />
       <XAxis {...placeAxis(xTicks, xAt)} />
       <YAxis {...valueAxis(yTicks, (value) => measure(value, 3))} />
       <Tooltip

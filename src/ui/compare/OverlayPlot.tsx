@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
-import { CartesianGrid, Line, LineChart, Tooltip, XAxis, YAxis, type XAxisProps } from 'recharts';
+import { Line, LineChart, Tooltip, XAxis, YAxis, type XAxisProps } from 'recharts';
 import { marginFor, SERIES, valueAxis, type Scale } from '../charts/axes.ts';
+import { Grid } from '../charts/Grid.tsx';
 import type { Mark } from '../charts/marks.ts';
 import { StepMarks } from '../charts/StepMarks.tsx';
 import { Swatch } from '../charts/Swatch.tsx';
@@ -51,7 +52,7 @@ export function OverlayPlot(props: Props): ReactNode {
   const margin = { ...marginFor(marks), right: ROOM_FOR_LETTERS };
   return (
     <LineChart responsive className="plot" data={stops} margin={margin} aria-label={label}>
-      <CartesianGrid vertical={false} stroke="var(--line)" syncWithTicks />
+      <Grid />
       <XAxis {...xAxis} dataKey="x" />
       <YAxis {...valueAxis(ticks, tick)} />
       <Tooltip

@@ -1,7 +1,8 @@
 import type { ReactNode } from 'react';
-import { Area, CartesianGrid, ComposedChart, Line, XAxis, YAxis } from 'recharts';
+import { Area, ComposedChart, Line, XAxis, YAxis } from 'recharts';
 import type { ReplicaSample, RunRecord } from '../../runs/format.ts';
 import { AXIS, marginFor, SERIES, stepAxis } from '../charts/axes.ts';
+import { Grid } from '../charts/Grid.tsx';
 import { ChartFrame } from '../charts/ChartFrame.tsx';
 import { markEntries, marksOf } from '../charts/marks.ts';
 import { ticksOver } from '../charts/rows.ts';
@@ -53,7 +54,7 @@ export function ReplicaChart(props: Props): ReactNode {
         margin={marginFor(marks)}
         aria-label={`${props.title} by step`}
       >
-        <CartesianGrid vertical={false} stroke="var(--line)" syncWithTicks />
+        <Grid />
         <XAxis {...stepAxis(rows.at(-1)?.step, marks)} />
         <YAxis
           {...AXIS}
