@@ -36,6 +36,7 @@ test.each([1, 2, 3, 5, 16])(
 
 test.each([
   'h.transpose().log().transpose()',
+  'h.gather([2, 0, 1]).log().gather([1, 2, 0])',
   'h.reshape([-1]).log().reshape([-1, 3])',
   'tf.stack([h, h]).log().sum(0)',
   'tf.stack(tf.unstack(h, 1)).log().transpose()',

@@ -59,10 +59,7 @@ export class Inquiry {
     const spots = culprits.map((culprit) => (source === 'op' ? culprit : readerOf(culprit)));
     const status = source === 'op' ? nonFiniteStatus(first, replay.of(first.node)) : 0;
     const cause = source === 'op' ? causeOfNonFinite(first, replay, trend) : causeOfLeaf(first, spots[0].node, replay);
-    const found = source === 'variable' ? [] : this.rowsAt(source === 'data' ? culprits : spots, status);
-    // A mask may give every example an infinity, while only some of them come to harm.
-    const harmed = found.filter((row) => !Number.isFinite(views.losses?.[row] ?? 0));
-    const rows = harmed.length > 0 && source !== 'data' ? harmed : found;
+    const rows = source === 'variable' ? [] : source === 'data' ? this.rowsAt(culprits, 0) : this.harmed(spots, status);
     const finding = this.finding({ ...spots[0], status }, rows, cause);
     return { ...finding, step, symptoms, source, views: views.show(rows.slice(0, MOST_VIEWS.diagnosis)) };
   }
@@ -126,6 +123,17 @@ export class Inquiry {
       (spot) => lineage.rowsAt(spot) ?? (overflow ? lineage.heaviestRows(spot.node) : undefined) ?? [],
     );
     return [...new Set(shards.flatMap(rowsOf))].sort((a, b) => exampleAt(a) - exampleAt(b));
+  }
+
+  /** The losses narrow the examples down, as where a mask gives each of them an infinity but only one comes to harm. */
+  private harmed(spots: Spot[], overflow: number): number[] {
+    const { losses = [], exampleAt } = this.case.views;
+    const lost = [...losses.keys()].filter((row) => !Number.isFinite(losses[row]));
+    // Rows that a collective or a gather has moved cannot be followed, but they come back to their own loss.
+    const moved = !spots.some((spot) => this.lineage.rowsAt(spot)) && lost.length > 0 && lost.length < losses.length;
+    if (moved) return lost.sort((a, b) => exampleAt(a) - exampleAt(b));
+    const found = this.rowsAt(spots, overflow);
+    return found.some((row) => lost.includes(row)) ? found.filter((row) => lost.includes(row)) : found;
   }
 
   private finding(spot: Flagged, rows: number[], cause: string): Finding {

@@ -5,14 +5,10 @@ const NAMED_EXAMPLES = 8;
 
 export const listOf = (items: (string | number)[]): string => new Intl.ListFormat('en-GB').format(items.map(String));
 
-export const brief = (value: number): string => {
-  const rounded = Number(value.toPrecision(4));
-  return Number.isInteger(value) && Math.abs(value) <= 2 ** 31
-    ? String(value)
-    : Math.abs(rounded) >= 1e6
-      ? rounded.toExponential()
-      : String(rounded);
-};
+export function brief(value: number): string {
+  if (Math.abs(value) >= 1e6) return Number(value.toPrecision(4)).toExponential();
+  return String(Number.isInteger(value) ? value : Number(value.toPrecision(4)));
+}
 
 export const describeSymptoms = (symptoms: Symptom[]): string =>
   `NaN or infinity in ${listOf(symptoms.map((each) => `the ${each}`))}`;
