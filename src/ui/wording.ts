@@ -33,10 +33,13 @@ export function duration(seconds: number): string {
   return counted(Math.round(minutes / (24 * 60)), 'day');
 }
 
-const MOMENT = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'medium' });
+/** Making it takes some tens of milliseconds, which the page's loading does without. */
+let moments: Intl.DateTimeFormat | undefined;
 
 /** `time` is in milliseconds since 1970. */
-export const moment = (time: number): string =>
-  Number.isNaN(new Date(time).getTime()) ? 'unknown' : MOMENT.format(time);
+export function moment(time: number): string {
+  moments ??= new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'medium' });
+  return Number.isNaN(new Date(time).getTime()) ? 'unknown' : moments.format(time);
+}
 
 export const runName = ({ name, file, number }: RunRecord): string => name ?? `${file} #${number}`;

@@ -26,7 +26,7 @@ export function Console(): ReactNode {
     following.current = true;
   }, [id]);
   useLayoutEffect(() => {
-    if (following.current) scroller.current?.scrollTo({ top: scroller.current.scrollHeight });
+    if (open && following.current) scroller.current?.scrollTo({ top: scroller.current.scrollHeight });
   }, [open]);
 
   return (

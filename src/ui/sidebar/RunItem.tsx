@@ -1,6 +1,7 @@
 import { Copy, GitFork, Pencil, ShieldAlert, StickyNote, Trash2 } from 'lucide-react';
 import { memo, useEffect, useRef, useState, type ReactNode } from 'react';
 import type { RunRecord } from '../../runs/format.ts';
+import { runDrawn } from '../arrival.ts';
 import { Confirm } from '../Confirm.tsx';
 import { duplicate, removeRun } from '../state/run-actions.ts';
 import { openRun } from '../state/runs.ts';
@@ -59,11 +60,12 @@ export const RunItem = memo(function RunItem({ record, open, onRename }: Props):
   const { status, word, busy } = useStatus(record);
   const { validation, parent, note } = record;
   const item = useRef<HTMLLIElement>(null);
-  // Of hundreds of runs, only those that come into view are weighed and get their buttons.
+  // Of hundreds of runs, only those that come into view are weighed and get their buttons and their date.
   const [seen, setSeen] = useState(false);
   useEffect(() => {
     const observer = new IntersectionObserver((all) => all.some((each) => each.isIntersecting) && setSeen(true));
-    observer.observe(item.current!);
+    const element = item.current!;
+    void runDrawn.then(() => element.isConnected && observer.observe(element));
     return () => observer.disconnect();
   }, []);
   useEffect(() => {
@@ -71,7 +73,7 @@ export const RunItem = memo(function RunItem({ record, open, onRename }: Props):
   }, [open]);
 
   const about = [
-    `${runName(record)}, started ${moment(record.createdAt)}`,
+    seen && `${runName(record)}, started ${moment(record.createdAt)}`,
     parent && `Forked from ${parent.name} at step ${parent.step}`,
     note,
   ];
