@@ -8,8 +8,11 @@ export function versionBefore({ edits, source, overrides, settings }: RunRecord,
   return edits?.[edit]?.before ?? { source, overrides, settings };
 }
 
-/** The version that took `step`, and so made its checkpoint. */
-export function versionAt(record: RunRecord, step: number): Version {
-  const next = record.edits?.findIndex((edit) => edit.step >= step) ?? -1;
-  return versionBefore(record, next < 0 ? Infinity : next);
+export function versionIndexAt({ edits = [] }: RunRecord, step: number): number {
+  const next = edits.findIndex((edit) => edit.step >= step);
+  return next < 0 ? edits.length : next;
 }
+
+/** The version that took `step`, and so made its checkpoint. */
+export const versionAt = (record: RunRecord, step: number): Version =>
+  versionBefore(record, versionIndexAt(record, step));

@@ -12,16 +12,7 @@ export default function ChartsTab({ history }: { history?: History }): ReactNode
   const plots = [...(history?.logged.plots.values() ?? [])].sort((a, b) => byName(a.name, b.name));
   const subject = history ? runName(history.record) : '';
 
-  function card(chart: Chart): ReactNode {
-    const revision = [
-      history?.metrics.steps,
-      history?.validations.length,
-      history?.record.edits?.length,
-      subject,
-      history?.logged.series.get(chart.title)?.length,
-    ];
-    return <ChartCard key={chart.key} chart={chart} history={history} revision={revision.join()} />;
-  }
+  const card = (chart: Chart): ReactNode => <ChartCard key={chart.key} chart={chart} history={history} />;
 
   return (
     // Two cards fit beside the grid, and the rest lie below.

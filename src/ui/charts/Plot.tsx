@@ -1,18 +1,27 @@
-import type { ReactNode } from 'react';
-import { Area, CartesianGrid, ComposedChart, Line, Tooltip, XAxis, YAxis } from 'recharts';
+import { Fragment, type ReactNode } from 'react';
+import { Area, ComposedChart, Line, Tooltip, XAxis, YAxis } from 'recharts';
 import { count, counted } from '../wording.ts';
 import { marginFor, MOST_DOTS, SERIES, stepAxis, valueAxis, type Scale } from './axes.ts';
+import { Grid } from './Grid.tsx';
 import type { Mark } from './marks.ts';
 import type { Row } from './rows.ts';
 import { StepMarks } from './StepMarks.tsx';
+import { StepPicker, type OnPick } from './StepPicker.tsx';
 
 interface Props extends Scale {
   title: string;
   rows: Row[];
   marks: Mark[];
+  onPick?: OnPick;
 }
 
-function Readout({ row, exact }: { row?: Row; exact: Props['exact'] }): ReactNode {
+/** Bars along the top of the chart mark the steps that have no place on it. */
+const BARS = [
+  { counts: 'rescaled', label: 'Skipped by loss scaling', stroke: 'var(--faint)', strokeWidth: 3 },
+  { counts: 'nonFinite', label: 'Not finite', stroke: 'var(--bad)', strokeWidth: 5 },
+] as const;
+
+function Readout({ row, exact, onPick }: { row?: Row } & Pick<Props, 'exact' | 'onPick'>): ReactNode {
   if (!row) return null;
   const [low, high] = row.range ?? [];
   return (
@@ -33,30 +42,39 @@ function Readout({ row, exact }: { row?: Row; exact: Props['exact'] }): ReactNod
           <dd>{exact(row.validation)}</dd>
         </>
       )}
-      {row.nonFinite > 0 && (
-        <>
-          <dt>Not finite</dt>
-          <dd>{counted(row.nonFinite, 'step')}</dd>
-        </>
-      )}
+      {BARS.filter(({ counts }) => row[counts]).map(({ counts, label }) => (
+        <Fragment key={counts}>
+          <dt>{label}</dt>
+          <dd>{counted(row[counts]!, 'step')}</dd>
+        </Fragment>
+      ))}
+      {onPick && <dt className="readout-hint">Click or Enter examines</dt>}
     </dl>
   );
 }
 
-export function Plot({ title, rows, marks, ticks, tick, exact }: Props): ReactNode {
+const placedRow = (row: Row, place: (value: number) => number): Row => ({
+  ...row,
+  range: row.range && [place(row.range[0]), place(row.range[1])],
+  smoothed: row.smoothed && place(row.smoothed),
+  validation: row.validation && place(row.validation),
+});
+
+export function Plot({ title, rows, marks, ticks, tick, exact, place, onPick }: Props): ReactNode {
+  const placed = place ? rows.map((row) => placedRow(row, place)) : rows;
   const top = ticks[ticks.length - 1];
   const measured = rows.filter(({ smoothed }) => smoothed !== null).length;
   const validations = rows.filter(({ validation }) => validation !== undefined).length;
   return (
-    <ComposedChart responsive className="plot" data={rows} margin={marginFor(marks)} aria-label={`${title} by step`}>
-      <CartesianGrid vertical={false} stroke="var(--line)" syncWithTicks />
+    <ComposedChart responsive className="plot" data={placed} margin={marginFor(marks)} aria-label={`${title} by step`}>
+      <Grid />
       <XAxis {...stepAxis(rows.at(-1)?.step, marks)} />
       <YAxis {...valueAxis(ticks, tick)} />
       <Tooltip
         isAnimationActive={false}
         filterNull={false}
         cursor={{ stroke: 'var(--line-strong)' }}
-        content={({ label }) => <Readout row={rows.find(({ step }) => step === label)} exact={exact} />}
+        content={({ label }) => <Readout row={rows.find(({ step }) => step === label)} exact={exact} onPick={onPick} />}
       />
       <Area
         {...SERIES}
@@ -85,17 +103,19 @@ export function Plot({ title, rows, marks, ticks, tick, exact }: Props): ReactNo
           dot={validations <= MOST_DOTS && { r: 3, fill: 'var(--surface)', strokeWidth: 2 }}
         />
       )}
-      {rows.some(({ nonFinite }) => nonFinite > 0) && (
-        // A bar along the top of the chart marks the steps that have no place on it.
+      {BARS.filter(({ counts }) => rows.some((row) => row[counts])).map(({ counts, stroke, strokeWidth }) => (
         <Line
+          key={counts}
           {...SERIES}
-          dataKey={(row: Row) => (row.nonFinite > 0 ? top : null)}
-          stroke="var(--bad)"
-          strokeWidth={4}
+          className={`marked-${counts}`}
+          dataKey={(row: Row) => (row[counts] ? top : null)}
+          stroke={stroke}
+          strokeWidth={strokeWidth}
           strokeLinecap="round"
           dot={false}
         />
-      )}
+      ))}
+      {onPick && <StepPicker onPick={onPick} />}
       <StepMarks marks={marks} />
     </ComposedChart>
   );

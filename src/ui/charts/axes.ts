@@ -5,7 +5,8 @@ import type { Mark } from './marks.ts';
 import { ticksOver } from './rows.ts';
 
 export const MARGIN = { top: 8, right: 12, bottom: 0, left: 0 };
-export const AXIS = { tickLine: false, tick: { fill: 'var(--muted)', fontSize: 10 } };
+/** Given a width, recharts measures each label for wrapping, and so lays out the page. */
+export const AXIS = { tickLine: false, tick: { fill: 'var(--muted)', fontSize: 10, width: 0 } };
 export const SERIES = { isAnimationActive: false, activeDot: false };
 /** More dots than this would hide their line. */
 export const MOST_DOTS = 40;
@@ -46,6 +47,9 @@ export interface Scale {
   ticks: number[];
   tick(value: number): string;
   exact(value: number): string;
+  /** Given for an axis that is logarithmic past `knee`: where a value lies. The ticks are then such places. */
+  place?(value: number): number;
+  knee?: number;
 }
 
 export const scaleOf = (share: boolean | undefined, ticks: number[]): Scale =>

@@ -15,6 +15,8 @@ export interface Chart {
   share?: boolean;
   /** The values have no noise, so they are not smoothed. */
   exact?: boolean;
+  /** It is the loss or the gradient norm: it marks the steps that were not finite, and its axis copes with a blow-up. */
+  vital?: boolean;
 }
 
 const ofEveryStep = (metric: MetricName, chart: Omit<Chart, 'key' | 'curve'>): Chart => ({
@@ -23,14 +25,16 @@ const ofEveryStep = (metric: MetricName, chart: Omit<Chart, 'key' | 'curve'>): C
   curve: ({ metrics }) => curveOf(metrics, metric),
 });
 
-const LOSS = ofEveryStep('loss', {
+export const LOSS = ofEveryStep('loss', {
   title: 'Loss',
   about: 'The loss of every step, and of each validation.',
   validated: ({ loss }) => loss,
+  vital: true,
 });
 const GRADIENT_NORM = ofEveryStep('gradNorm', {
   title: 'Gradient norm',
   about: 'The global norm of the gradients, before clipping.',
+  vital: true,
 });
 const ACCURACY = ofEveryStep('accuracy', {
   title: 'Accuracy',

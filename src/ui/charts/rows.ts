@@ -1,13 +1,33 @@
 // What one chart draws: the training curve with the validations laid over it, and the ticks of its axes.
+import { countMarked, NOT_FINITE, RESCALED } from '../../runs/step-marks.ts';
 import type { Point } from './curve.ts';
 
 export interface Row extends Point {
   validation?: number;
+  /** How many steps since the point before loss scaling has skipped. */
+  rescaled?: number;
   /** Its training values lie on the line between two points, and were not measured. */
   drawnOnly?: boolean;
 }
 
 const MOST_VALIDATIONS = 256;
+
+/** A step may be marked though its own value is finite. One that loss scaling has skipped is no fault, whatever its value. */
+export function withMarks(points: Point[], marks: Uint8Array): Row[] {
+  if (marks.length === 0) return points;
+  return points.map((point, at) => {
+    const marked = (bits: number): number => countMarked(marks, bits, points[at - 1]?.step, point.step);
+    const rescaled = marked(RESCALED);
+    return { ...point, rescaled, nonFinite: Math.max(point.nonFinite - rescaled, marked(NOT_FINITE)) };
+  });
+}
+
+/** The first step that is marked as not finite, or whose value is not, other than through loss scaling. */
+export function firstFault(firstNonFinite: number | undefined, marks: Uint8Array): number | undefined {
+  const marked = marks.findIndex((mark) => (mark & NOT_FINITE) !== 0) + 1 || undefined;
+  if (!firstNonFinite || marks[firstNonFinite - 1] & RESCALED) return marked;
+  return Math.min(firstNonFinite, marked ?? Infinity);
+}
 
 /** Each validation has a row at its own step. Of very many, some are left out, but never the newest. */
 export function overlay(points: Point[], validations: { step: number; value: number }[]): Row[] {

@@ -1,4 +1,5 @@
 import { useEffect, useRef, type ReactNode } from 'react';
+import type { Fault } from '../state/pointing.ts';
 import { EDITOR_OPTIONS, monaco } from './monaco.ts';
 
 interface Props {
@@ -7,7 +8,7 @@ interface Props {
   text: string;
   /** Absent for text that cannot be edited. */
   onEdit?(text: string): void;
-  fault?: { line: number; message: string };
+  fault?: Fault;
 }
 
 const viewStates = new WeakMap<monaco.editor.ITextModel, monaco.editor.ICodeEditorViewState | null>();
@@ -79,8 +80,11 @@ export default function CodeEditor({ path, text, onEdit, fault }: Props): ReactN
     return () => listener.dispose();
   }, [onEdit]);
 
-  const { line, message = '' } = fault ?? {};
-  useEffect(() => (line === undefined ? undefined : markFault(editor.current!, line, message)), [path, line, message]);
+  const { line, message = '', visits } = fault ?? {};
+  useEffect(
+    () => (line === undefined ? undefined : markFault(editor.current!, line, message)),
+    [path, text, line, message, visits],
+  );
 
   return <div className="code" ref={host} />;
 }

@@ -1,5 +1,6 @@
 import { CircleAlert, FileCode2, GitCompareArrows, Lock, RotateCcw } from 'lucide-react';
-import { lazy, useState, type ReactNode } from 'react';
+import { lazy, type ReactNode } from 'react';
+import { lastReplayable } from '../../runs/replay.ts';
 import { versionBefore } from '../../runs/versions.ts';
 import { runDrawn } from '../arrival.ts';
 import { Confirm } from '../Confirm.tsx';
@@ -17,12 +18,15 @@ import {
   useDrafts,
 } from '../state/drafts.ts';
 import { useEdits } from '../state/edits.ts';
+import { chooseVersion, usePointing } from '../state/pointing.ts';
 import { useRuns } from '../state/runs.ts';
 import { runName } from '../wording.ts';
 import { ConsentBanner } from './ConsentBanner.tsx';
+import { DiagnosisBar } from './DiagnosisBar.tsx';
 import { EditBar } from './EditBar.tsx';
 import './editor.css';
 import { EditOutcome } from './EditOutcome.tsx';
+import { useNumericFault } from './numeric-fault.ts';
 import { RunCodeTools } from './RunCodeTools.tsx';
 import { faultOf, Verdict } from './Verdict.tsx';
 
@@ -54,7 +58,7 @@ export function EditorPane(): ReactNode {
   const untrusted = useDrafts(draftUntrusted);
   const open = useRuns((runs) => runs.open);
   const record = open?.record;
-  const [choice, choose] = useState<{ id?: string; version: number }>();
+  const choice = usePointing((state) => state.choice);
   const version = choice && choice.id === record?.id ? choice.version : (record?.edits?.length ?? 0);
   const sources = new Set(
     record && [record, ...(record.edits ?? []).map(({ before }) => before)].map(({ source }) => source),
@@ -62,14 +66,17 @@ export function EditorPane(): ReactNode {
 
   // The run's own code is on offer where it is not simply the draft's.
   const other =
-    record && record.step > 0 && (record.untrusted || sources.size > 1 || !sources.has(draft)) ? record : undefined;
+    open && record && lastReplayable(open) > 0 && (record.untrusted || sources.size > 1 || !sources.has(draft))
+      ? record
+      : undefined;
   const viewed = showRunCode ? other : undefined;
   const text = viewed ? versionBefore(viewed, version).source : draft;
   const check = useCheck((state) => (state.check?.source === text ? state.check : undefined));
   const outcome = useEdits((state) => (!check && state.outcome?.source === text ? state.outcome : undefined));
   const failure = check || outcome ? undefined : record?.failure;
   const marked = check ? faultOf(check) : (outcome?.failure ?? (record?.source === text ? failure : undefined));
-  const fault = marked?.line === undefined ? undefined : { ...marked, line: marked.line };
+  const numeric = useNumericFault(open, text);
+  const fault = marked?.line === undefined ? (numeric.pointed ?? numeric.fault) : { ...marked, line: marked.line };
 
   return (
     <section className="editor" aria-label="Editor">
@@ -90,11 +97,7 @@ export function EditorPane(): ReactNode {
           </button>
         )}
         {open && viewed && (
-          <RunCodeTools
-            history={open}
-            version={version}
-            onChoose={(chosen) => choose({ id: viewed.id, version: chosen })}
-          />
+          <RunCodeTools history={open} version={version} onChoose={(chosen) => chooseVersion(viewed.id, chosen)} />
         )}
         {!viewed && (
           <button
@@ -125,6 +128,9 @@ export function EditorPane(): ReactNode {
           <CircleAlert size={15} />
           <p>{failure.message}</p>
         </div>
+      )}
+      {record && numeric.diagnosis && !failure && !check && (
+        <DiagnosisBar record={record} diagnosis={numeric.diagnosis} />
       )}
       <EditBar draftHidden={viewed !== undefined} />
     </section>

@@ -1,6 +1,7 @@
 import { Tabs } from 'radix-ui';
 import { lazy, type ComponentType, type ReactNode } from 'react';
 import type { History } from '../../runs/history.ts';
+import ChartsTab from '../charts/ChartsTab.tsx';
 import { EditDialog } from '../compare/EditDialog.tsx';
 import { Lazily } from '../Lazily.tsx';
 import { PredictionsTab } from '../predictions/PredictionsTab.tsx';
@@ -11,10 +12,11 @@ import { RunFacts } from './RunFacts.tsx';
 
 /** A new tab is one more row. Only the chosen one is drawn. */
 const TABS: { label: string; Panel: ComponentType<{ history?: History }> }[] = [
-  { label: 'Charts', Panel: lazy(() => import('../charts/ChartsTab.tsx')) },
+  { label: 'Charts', Panel: ChartsTab },
   { label: 'Predictions', Panel: PredictionsTab },
   { label: 'Data', Panel: lazy(() => import('../data/DataTab.tsx')) },
   { label: 'Replicas', Panel: lazy(() => import('../replicas/ReplicasTab.tsx')) },
+  { label: 'Numerics', Panel: lazy(() => import('../numerics/NumericsTab.tsx')) },
   { label: 'Checkpoints', Panel: lazy(() => import('../checkpoints/CheckpointsTab.tsx')) },
   { label: 'Compare', Panel: lazy(() => import('../compare/CompareTab.tsx')) },
 ];
@@ -29,7 +31,12 @@ export function ResultTabs(): ReactNode {
       <div className="pane-bar">
         <Tabs.List aria-label="Results">
           {TABS.map(({ label }) => (
-            <Tabs.Trigger key={label} value={label} className="tab">
+            <Tabs.Trigger
+              key={label}
+              value={label}
+              className="tab"
+              data-alarm={label === 'Numerics' && Boolean(open?.diagnoses.length)}
+            >
               {label}
             </Tabs.Trigger>
           ))}

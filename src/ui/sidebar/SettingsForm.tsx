@@ -1,5 +1,5 @@
 import { useEffect, useState, type ReactNode } from 'react';
-import { DEVICE_CHOICES, type Settings } from '../../worker/protocol.ts';
+import { DEVICE_CHOICES, NON_FINITE_CHOICES, PRECISION_CHOICES, type Settings } from '../../worker/protocol.ts';
 import { runDrawn } from '../arrival.ts';
 import { draftSource, useDrafts } from '../state/drafts.ts';
 import { useRuns } from '../state/runs.ts';
@@ -14,6 +14,18 @@ const FIELDS: Field[] = [
   { name: 'replicas', label: 'Replicas' },
   { name: 'seed', label: 'Seed' },
   { name: 'device', label: 'Device', choices: DEVICE_CHOICES },
+  {
+    name: 'precision',
+    label: 'Precision',
+    help: 'mixed keeps activations and their gradients as float16, and scales the loss.',
+    choices: PRECISION_CHOICES,
+  },
+  {
+    name: 'onNonFinite',
+    label: 'On NaN or ∞',
+    help: 'continue takes such a step, skip leaves the weights as they were, and pause halts before it.',
+    choices: NON_FINITE_CHOICES,
+  },
   { name: 'shuffle', label: 'Shuffle' },
   { name: 'dropRemainder', label: 'Drop a short last batch' },
 ];

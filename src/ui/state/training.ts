@@ -16,9 +16,11 @@ import {
 } from '../../worker/protocol.ts';
 import { runName } from '../wording.ts';
 import { dismissCheck } from './check.ts';
+import { noteNumerics } from './examinations.ts';
 import { dismiss, warn } from './notices.ts';
 import { Pace } from './pace.ts';
-import { inMemory, publish, show, tellOtherTabs } from './runs.ts';
+import { inMemory, publish, show, tellOtherTabs, useRuns } from './runs.ts';
+import { showTab } from './tab.ts';
 
 /** A drawing costs some 50 ms of a core that the training wants. Only the first few, which show a run start, come fast. */
 const msUntilDrawing = (drawings: number): number => (drawings < 8 ? 250 : 1000);
@@ -83,9 +85,13 @@ export async function train(
   inMemory.set(history.record.id, recorder);
   show(history);
   await new Promise<void>((ended) => {
-    handle = startRun({ ...start, ...files, replicas: true, predictions: true, checkpoints: true }, (events) => {
+    const wanted = { dumps: true, layers: true, replicas: true, predictions: true, checkpoints: true };
+    handle = startRun({ ...start, ...files, ...wanted }, (events) => {
       const admitted = admit(events);
       if (admitted.length > 0) recorder.take(admitted);
+      noteNumerics(history.record.id, admitted);
+      const halted = admitted.some((event) => event.type === 'nonFinite' && event.action === 'pause');
+      if (halted && useRuns.getState().open?.record.id === history.record.id) showTab('Numerics');
       recorded ||= admitted.length > 0;
       if (events.some(({ type }) => type === 'step')) pace.note(history.record.step, performance.now());
       if (events.some(isEnding)) return ended();

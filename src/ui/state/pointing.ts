@@ -1,0 +1,44 @@
+// The version of a run's code that the editor shows, and the line that a finding has led to.
+import { create } from 'zustand';
+import type { RunRecord } from '../../runs/format.ts';
+import type { History } from '../../runs/history.ts';
+import { versionIndexAt, versionBefore } from '../../runs/versions.ts';
+import type { Diagnosis } from '../../worker/protocol.ts';
+import { draftSource, setShowRunCode, useDrafts } from './drafts.ts';
+
+export interface Fault {
+  line: number;
+  message: string;
+  /** Rises each time that the user asks to see the line. */
+  visits?: number;
+}
+
+interface Pointing {
+  /** An index for `versionBefore`. */
+  choice?: { id: string; version: number };
+  /** It is marked for as long as the editor holds `source`, and the run has the same newest diagnosis. */
+  pointed?: Fault & { id: string; source: string; diagnosedAt?: number };
+}
+
+export const usePointing = create<Pointing>(() => ({}));
+
+export const chooseVersion = (id: string, version: number): void => usePointing.setState({ choice: { id, version } });
+
+/** Shows a line of the code that took `step`: in the draft if that is the same text, and else read-only. */
+export function pointAt({ record, diagnoses }: History, step: number, fault: Fault): void {
+  const version = versionIndexAt(record, step);
+  const { source } = versionBefore(record, version);
+  setShowRunCode(record.untrusted === true || source !== draftSource(useDrafts.getState()));
+  const visits = (usePointing.getState().pointed?.visits ?? 0) + 1;
+  const pointed = { ...fault, visits, id: record.id, source, diagnosedAt: diagnoses.at(-1)?.step };
+  usePointing.setState({ choice: { id: record.id, version }, pointed });
+}
+
+export const isHeldBack = (record: RunRecord, { step }: Diagnosis): boolean => step > record.step;
+
+/** The one that has halted the run, or else the first of its code: later ones mostly follow from that. */
+export function leadingDiagnosis(record: RunRecord, diagnoses: Diagnosis[]): Diagnosis | undefined {
+  const newest = diagnoses.at(-1);
+  if (!newest || isHeldBack(record, newest)) return newest;
+  return diagnoses.find(({ step }) => versionIndexAt(record, step) === versionIndexAt(record, newest.step));
+}
