@@ -8,6 +8,7 @@ import { Placement, segmentsOf, wordsOf, type Arena, type KernelItem } from '../
 import type { Device, Program } from '../device.ts';
 import { GpuFallback } from './fallback.ts';
 import { GpuMemory } from './memory.ts';
+import { canUseShaderF16 } from './shader-f16.ts';
 
 /** On the software adapter every load is a gather, so the largest tile wins. A GPU needs more threads than that leaves. */
 const SOFTWARE: Target = { accumulators: 32, vectorLoadCost: 4, unroll: 1 };
@@ -28,11 +29,9 @@ export async function openWebGpu(
 ): Promise<Device> {
   const { maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
   const requiredFeatures = WANTED_FEATURES.filter((feature) => adapter.features.has(feature));
-  return new WebGpuDevice(
-    adapter,
-    await adapter.requestDevice({ requiredFeatures, requiredLimits: { maxStorageBufferBindingSize, maxBufferSize } }),
-    target,
-  );
+  const requiredLimits = { maxStorageBufferBindingSize, maxBufferSize };
+  const gpu = await adapter.requestDevice({ requiredFeatures, requiredLimits });
+  return new WebGpuDevice(adapter, gpu, target, await canUseShaderF16(gpu));
 }
 
 class WebGpuDevice implements Device {
@@ -41,6 +40,7 @@ class WebGpuDevice implements Device {
   readonly capacity: number;
   private readonly gpu: GPUDevice;
   private readonly target: Target;
+  private readonly shaderF16: boolean;
   private readonly memory: GpuMemory;
   private readonly fallback: GpuFallback;
   private readonly layout: GPUBindGroupLayout;
@@ -49,10 +49,11 @@ class WebGpuDevice implements Device {
   /** Once it is set, the device's memory cannot be trusted. */
   private failure?: string;
 
-  constructor(adapter: GPUAdapter, gpu: GPUDevice, target: Target) {
+  constructor(adapter: GPUAdapter, gpu: GPUDevice, target: Target, shaderF16: boolean) {
     const { vendor, architecture, description } = adapter.info;
     this.detail = isSoftware(adapter) ? 'software adapter' : description || `${vendor} ${architecture}`.trim();
     this.target = target;
+    this.shaderF16 = shaderF16;
     this.gpu = gpu;
     this.memory = new GpuMemory(gpu);
     this.capacity = 4 * this.memory.arena.most;
@@ -80,10 +81,9 @@ class WebGpuDevice implements Device {
   }
 
   async compile(graph: Graph): Promise<Program> {
-    const { gpu, memory } = this;
+    const { gpu, memory, shaderF16 } = this;
     const plan = buildPlan(graph, this.target);
     const placement = await this.inTurn(() => new Placement(memory.arena, plan));
-    const shaderF16 = gpu.features.has('shader-f16');
     const pipelines = await Promise.all(
       plan.kernels.map((kernel) => this.pipelineFor(emitWgsl(kernel, { shaderF16 }))),
     );

@@ -14,6 +14,9 @@ const VIEWS = new Set(['Reshape', 'ExpandDims', 'Transpose']);
 /** Their gradients look for the element that equals the result, and would find none after rounding. */
 const EXTREMES = new Set(['Max', 'Min']);
 
+/** What a mean consists of, also over replicas. */
+const AVERAGING = new Set(['Mean', 'Sum', 'AddN', 'RealDiv', 'Reshape']);
+
 const inputsOf = (node: Node): Node[] => Object.values(node.inputs);
 const behindViews = (node: Node): Node => (VIEWS.has(node.op) ? behindViews(inputsOf(node)[0]) : node);
 const isBackward = ({ origin }: Node): boolean => origin?.backward === true;
@@ -23,6 +26,15 @@ function isBias(node: Node): boolean {
   const source = behindViews(node);
   return (
     source.op === 'Variable' && source.shape.length === 1 && tf.engine().registeredVariables[nameOf(source)].trainable
+  );
+}
+
+/** Whether `node` is one of `rounded` less its mean. A norm keeps that for the backward pass, and it has the same range. */
+function centres(node: Node, rounded: Set<Node>): boolean {
+  if (node.op !== 'Sub') return false;
+  const x = behindViews(node.inputs.a);
+  return (
+    rounded.has(x) && inOrder([node.inputs.b], (each) => (AVERAGING.has(each.op) ? inputsOf(each) : [])).includes(x)
   );
 }
 
@@ -63,6 +75,7 @@ function chooseRounded(nodes: Node[]): Set<Node> {
       ...[...hidden].filter((node) => RECTIFIERS.has(node.op) && inModel(node)),
     ].map(behindViews),
   );
+  for (const node of hidden) if (centres(node, chosen)) chosen.add(node);
   return new Set([...chosen].filter((node) => activations.has(node) && !EXTREMES.has(node.op)));
 }
 

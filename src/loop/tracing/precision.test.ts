@@ -49,6 +49,16 @@ describe.each(['cpu', 'reference'])('on %s', (device) => {
     expect(valuesIn(skipped)).toMatchObject({ a: [1], b: [3] });
     expect(valuesIn(taken)).toMatchObject({ a: [-2], b: [2] });
     expect([scaleOf(skipped), scaleOf(taken)]).toEqual([2 ** 14, 2 ** 14]);
+    expect(taken.steps.map(({ rescaled }) => rescaled)).toEqual([true, true, undefined]);
+    expect([...skipped.of('nonFinite'), ...taken.steps.flatMap(({ symptoms }) => symptoms ?? [])]).toEqual([]);
+  });
+
+  test('an activation beyond float16 is a fault of its rounding, and leaves the scale alone', async () => {
+    const run = await train(chain(1e6, 1), { device, epochs: 2, onNonFinite: 'skip' });
+    expect(run.of('nonFinite')).toMatchObject([
+      { diagnosis: { step: 1, op: 'RoundToHalf', pass: 'forward', hook: 'createModel', line: 4, replica: 0 } },
+    ]);
+    expect(scaleOf(run)).toBe(2 ** 16);
   });
 });
 
@@ -76,9 +86,10 @@ test('the scale doubles after 2,000 good steps, also across a resume', async () 
   expect([scaleOf(before), scaleOf(after)]).toEqual([2 ** 16, 2 ** 17]);
 });
 
-test('the scale stops at 1, and an infinite loss leaves it alone', async () => {
-  expect(scaleOf(await train(chain(1, 1e6), { epochs: 20, onNonFinite: 'skip' }))).toBe(1);
-  expect(scaleOf(await train(chain(1e6, 1), { epochs: 3, onNonFinite: 'skip' }))).toBe(2 ** 16);
+test('the scale stops at 1, and then an overflow is a fault', async () => {
+  const run = await train(chain(1, 1e6), { epochs: 20, onNonFinite: 'skip' });
+  expect(scaleOf(run)).toBe(1);
+  expect(run.of('nonFinite')).toMatchObject([{ diagnosis: { step: 17, op: 'RoundToHalf', pass: 'backward' } }]);
 });
 
 test('a resume is exact', async () => {
@@ -90,7 +101,7 @@ test('a resume is exact', async () => {
 const withModel = (body) =>
   hookFile({
     ...CLASSIFIER,
-    createModel: `() => { const [first, second, head] = [5, 5, 3].map((units) => tf.layers.dense({ units })); return (x) => { const h = first.apply(x); return head.apply(${body}); }; }`,
+    createModel: `() => { const [first, second, head] = [5, 5, 3].map((units) => tf.layers.dense({ units })); const norm = tf.layers.batchNormalization(); return (x) => { const h = first.apply(x); return head.apply(${body}); }; }`,
     gradPre: '({ loss }) => ({ loss: loss.mul(0.01) })',
   });
 const attention = (masked) =>
@@ -100,6 +111,7 @@ test.each([
   ['a mask of -1e9 over a whole row', attention('tf.where(tf.range(0, 4).greater(0).expandDims(1), SCORES, -1e9)')],
   ['an added mask of -1e9', attention('SCORES.add(tf.range(0, 4).less(2).expandDims(1).mul(-1e9))')],
   ['a mask of -Infinity', attention('tf.where(tf.range(0, 4).greater(0), SCORES, -Infinity)')],
+  ['a batch norm', withModel('norm.apply(h, { training: true }).relu().mean(1)')],
   ['a maximum before a product', withModel('h.tanh().max(1)')],
 ])('%s trains as in float32, on any replicas and device', async (_, source) => {
   const exact = await train(source, { precision: 'float32' }, { stopAtStep: 3 });
