@@ -36,6 +36,7 @@ interface Timing {
   later: number;
   whole: number;
   samples: number;
+  dispatches: number;
 }
 
 const withoutDetection = (): Plugin => ({
@@ -76,7 +77,8 @@ async function time(device: Device, { site, layers }: (typeof VARIANTS)[number])
   if (ending.type !== 'done') throw new Error(`The run did not finish: ${JSON.stringify(ending)}`);
   if (layers && samples === 0) throw new Error('The run gave no layer statistics.');
   const [first, last] = [arrivals[0], arrivals.at(-1)!];
-  return { later: (last.ms - first.ms) / (last.step - first.step), whole: ending.summary.msPerStep!, samples };
+  const { msPerStep, dispatchesPerStep: dispatches } = ending.summary;
+  return { later: (last.ms - first.ms) / (last.step - first.step), whole: msPerStep!, samples, dispatches };
 }
 
 async function costsOn(device: Device, rounds: number): Promise<string> {
@@ -93,7 +95,7 @@ async function costsOn(device: Device, rounds: number): Promise<string> {
       return `${percent(median(ratios))} (${percent(Math.min(...ratios))} to ${percent(Math.max(...ratios))})`;
     };
     const parts = [
-      `${figure(median(own.map(({ later }) => later)))} ms a step`,
+      `${figure(median(own.map(({ later }) => later)))} ms and ${own[0].dispatches} dispatches a step`,
       ...(own === bare ? [] : [cost('later'), `${cost('whole')} with the start`]),
       ...(layers ? [`${median(own.map(({ samples }) => samples))} samples`] : []),
     ];

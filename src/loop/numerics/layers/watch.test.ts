@@ -33,18 +33,20 @@ const IDENTITY = '[[1, 0], [0, 1]]';
 
 describe('layer statistics', () => {
   test.each([
-    ['cpu', 1],
-    ['cpu', 2],
-    ['reference', 4],
-  ])('match a calculation by hand on %s with %i replicas', async (device, replicas) => {
+    ['cpu', 1, 'float32'],
+    ['cpu', 2, 'float32'],
+    ['cpu', 3, 'mixed'],
+    ['reference', 4, 'float32'],
+  ])('match a calculation by hand on %s with %i replicas in %s', async (device, replicas, precision) => {
+    const digits = precision === 'mixed' ? 2 : 5;
     const model = `() => tf.sequential({ layers: [${dense('a', '[[2, -1], [1, -3]]', "activation: 'relu'")}] })`;
-    const { layers } = await sampled(onRows(ROWS, { createModel: model }), { device, replicas });
+    const { layers } = await sampled(onRows(ROWS, { createModel: model }), { device, replicas, precision });
     // The first unit gives 2, 4 and 12, and its gradient is the mean row, [2, 2]. The second is always 0.
     const [{ name, gradNorm, updateRatio, dead, weights, gradients, activations }] = layers;
     expect({ name, updateRatio, dead }).toEqual({ name: 'a', updateRatio: 0, dead: 0.5 });
-    expect(gradNorm).toBeCloseTo(Math.sqrt(8), 5);
+    expect(gradNorm).toBeCloseTo(Math.sqrt(8), digits);
     expect(filled(weights)).toEqual({ min: -3, max: 2, 0: 1, 12: 1, 25: 1, 31: 1 });
-    expect(filled(gradients)).toEqual({ min: 0, max: expect.closeTo(2, 5), 0: 2, 31: 2 });
+    expect(filled(gradients)).toEqual({ min: 0, max: expect.closeTo(2, digits), 0: 2, 31: 2 });
     expect(filled(activations)).toEqual({ min: 0, max: 12, 0: 3, 5: 1, 10: 1, 31: 1 });
   });
 
