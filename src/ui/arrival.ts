@@ -19,9 +19,6 @@ export const chartsDrawn = (): Promise<void> => Promise.race([passFrames(5), pat
 
 /** `opened` is whether there is a run. */
 export async function awaitDrawing(opened: boolean): Promise<void> {
-  if (opened) {
-    await import('./charts/ChartsTab.tsx');
-    await chartsDrawn();
-  }
+  if (opened) await chartsDrawn();
   arrive();
 }
