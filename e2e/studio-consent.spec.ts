@@ -46,6 +46,7 @@ test('the code of a dropped run file is shown, and nothing runs it until it is t
   await refuses(studio, '');
   await studio.button('fashion-cnn.ts').click();
   await refuses(studio, 'Apply and resume');
+  await refuses(studio, 'Examine a spike');
   await studio.tab('Checkpoints').click();
   await studio.button('Fork from step 5').click();
   await refuses(studio, 'Fork unchanged', 'Fork with the edit');

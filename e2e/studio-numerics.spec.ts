@@ -65,6 +65,12 @@ test('under pause the run halts before the step, and an edit takes it again', as
   await examine(studio, 6);
   await expect(studio.region('Examination')).toContainText('Step 6: a loss of NaN');
 
+  // An edit that has the fault too halts there again.
+  await studio.press('Stop', 'Stopped');
+  await studio.write(planted(-3, { inputPre: '({ batch }) => batch[0].sqrt()' }));
+  await studio.press('Apply and resume', 'Paused');
+  await expect(studio.region('Diagnosis')).toContainText('OpSqrt');
+
   await studio.write(planted(-3, { inputPre: '({ batch }) => batch[0].abs().log()' }));
   await studio.button('Apply').click();
   await expect(page.getByText('The edit holds from step 6.')).toBeVisible();
@@ -94,7 +100,7 @@ test('a click or Enter on the loss shows a spike’s examples, the worst first',
     'The run has no such step. These steps can be examined: 1 to 10.',
   );
   await page.mouse.move(0, 0);
-  await studio.button('Examine a spike').focus();
+  await studio.figure('Loss').locator('.recharts-surface').focus();
   for (const key of [...Array(5).fill('ArrowRight'), 'Enter']) await page.keyboard.press(key, { delay: 50 });
   await expect(worst).toHaveText('21');
 });

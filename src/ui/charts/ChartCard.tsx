@@ -2,7 +2,7 @@ import { memo, type ReactNode } from 'react';
 import type { History } from '../../runs/history.ts';
 import { examineStep, withSteps } from '../state/examinations.ts';
 import { useRuns } from '../state/runs.ts';
-import { count, measure, runName } from '../wording.ts';
+import { count, runName } from '../wording.ts';
 import { scaleOf } from './axes.ts';
 import { ChartFrame } from './ChartFrame.tsx';
 import { lastReading, LOSS, validationsOf, type Chart } from './charts.ts';
@@ -11,7 +11,7 @@ import { markEntries, marksOf } from './marks.ts';
 import { Plot } from './Plot.tsx';
 import { firstFault, overlay, valueTicks, withMarks } from './rows.ts';
 import { spikeNear } from './spikes.ts';
-import { squeezedScale, withinRange } from './squeeze.ts';
+import { squeezedScale, squeezeEntries, withinRange } from './squeeze.ts';
 import { SOLID, type Look } from './Swatch.tsx';
 
 interface Props {
@@ -42,7 +42,7 @@ function Card({ chart, history }: Props): ReactNode {
   const rows = squeezed ? plain.map(withinRange) : plain;
   const marks = marksOf(history?.record);
   const scale = squeezed ?? scaleOf(share, valueTicks(rows));
-  const { exact, knee } = scale;
+  const { exact } = scale;
   const drawn = squeezed && Number.isFinite(curve?.lastValue) ? rows.findLast(({ range }) => range)?.smoothed : null;
   const [training, validation] = [drawn ?? lastReading(chart, curve), held.at(-1)?.value];
   const faultAt = firstFault(curve?.firstNonFinite, marked);
@@ -54,7 +54,7 @@ function Card({ chart, history }: Props): ReactNode {
   if (validation !== undefined)
     entries.push({ label: 'validation', kind: 'validation', value: exact(validation), look: VALIDATION });
   if (rows.some(({ rescaled }) => rescaled)) entries.push(RESCALED);
-  if (knee) entries.push({ label: `log scale past ${measure(knee)}` });
+  entries.push(...squeezeEntries(scale));
 
   return (
     <ChartFrame

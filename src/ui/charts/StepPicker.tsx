@@ -1,4 +1,4 @@
-import type { ReactNode } from 'react';
+import { useEffect, useState, type ReactNode } from 'react';
 import { DefaultZIndexes, useActiveTooltipLabel, usePlotArea, useXAxisDomain, ZIndexLayer } from 'recharts';
 
 /** How far from a spike the pointer may be. */
@@ -10,28 +10,36 @@ export type OnPick = (aim: number, reach: number) => void;
 /** Goes inside a chart, and makes its plot a button. The arrow keys move the chart's readout, which Enter then picks. */
 export function StepPicker({ onPick }: { onPick: OnPick }): ReactNode {
   const [area, domain, readout] = [usePlotArea(), useXAxisDomain(), useActiveTooltipLabel()];
+  const [plot, setPlot] = useState<SVGRectElement | null>(null);
+  const lastStep = Number(domain?.[1]);
+  const reach = (lastStep * REACH_PIXELS) / (area?.width ?? 1);
+
+  // The chart itself has the focus, and recharts gives no way to hear its keys.
+  useEffect(() => {
+    const chart = plot?.ownerSVGElement;
+    function pick(event: KeyboardEvent): void {
+      if (event.target !== chart || event.key !== 'Enter' || event.ctrlKey || event.metaKey) return;
+      event.stopPropagation();
+      onPick(Number(readout ?? lastStep), reach);
+    }
+    chart?.addEventListener('keydown', pick);
+    return () => chart?.removeEventListener('keydown', pick);
+  }, [plot, onPick, readout, lastStep, reach]);
+
   if (!area || !domain) return null;
-  const lastStep = Number(domain[1]);
-  const reach = (lastStep * REACH_PIXELS) / area.width;
   return (
     <ZIndexLayer zIndex={DefaultZIndexes.label - 1}>
       <rect
+        ref={setPlot}
         className="step-picker"
         {...area}
         fill="#000"
         fillOpacity={0}
         role="button"
-        tabIndex={0}
         aria-label="Examine a spike"
         onClick={({ clientX, currentTarget }) => {
           const { left, width } = currentTarget.getBoundingClientRect();
           onPick((lastStep * (clientX - left)) / width, reach);
-        }}
-        onKeyDown={(event) => {
-          if ((event.key !== 'Enter' && event.key !== ' ') || event.ctrlKey || event.metaKey) return;
-          event.preventDefault();
-          event.stopPropagation();
-          onPick(Number(readout ?? lastStep), reach);
         }}
       />
     </ZIndexLayer>

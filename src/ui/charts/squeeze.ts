@@ -2,6 +2,7 @@
 import { measure } from '../wording.ts';
 import type { Scale } from './axes.ts';
 import type { Point } from './curve.ts';
+import type { KeyEntry } from './key.ts';
 import { ticksOver, type Row } from './rows.ts';
 
 /** Sizes are in units of the curve's first values, which are taken to lie between these two. */
@@ -10,7 +11,7 @@ const ORDINARY = 10;
 const BLOWN_UP = 200;
 
 /** Gives nothing for a curve that a linear axis shows well. */
-export function squeezedScale(rows: Row[]): Scale | undefined {
+export function squeezedScale(rows: Pick<Row, 'range' | 'validation'>[]): Scale | undefined {
   const values = rows.flatMap(({ range, validation }) => [...(range ?? []), validation ?? 0]);
   const first = rows.find(({ range }) => range)?.range ?? [0];
   const start = Math.min(MOST_START, Math.max(LEAST_START, Math.min(...first.map(Math.abs))));
@@ -32,6 +33,9 @@ export function squeezedScale(rows: Row[]): Scale | undefined {
   const labels = new Map(ticks.map((tick) => [place(tick), measure(tick, 3)]));
   return { ticks: [...labels.keys()], tick: (at) => labels.get(at) ?? '', exact: measure, place, knee };
 }
+
+export const squeezeEntries = ({ knee }: Scale): KeyEntry[] =>
+  knee ? [{ label: `log scale past ${measure(knee)}` }] : [];
 
 /** One huge value would hold an average up for long after it, so the line is kept within the values at each point. */
 export const withinRange = <Each extends Point>(point: Each): Each =>

@@ -1,12 +1,13 @@
 // The cards that lay several runs over each other: a chart by step, and a plot that their hooks have logged.
 import type { ReactNode } from 'react';
-import { placeAxis, scaleOf, stepAxis } from '../charts/axes.ts';
+import { placeAxis, scaleOf, stepAxis, type Scale } from '../charts/axes.ts';
 import { ChartFrame } from '../charts/ChartFrame.tsx';
 import type { Chart } from '../charts/charts.ts';
 import type { KeyEntry } from '../charts/key.ts';
 import { drawingOf } from '../charts/logged-plot.ts';
 import { markEntries } from '../charts/marks.ts';
 import { ticksOver } from '../charts/rows.ts';
+import { squeezedScale, squeezeEntries } from '../charts/squeeze.ts';
 import { count, counted, measure, runName } from '../wording.ts';
 import type { Entrant } from './choice.ts';
 import { OverlayPlot } from './OverlayPlot.tsx';
@@ -33,10 +34,19 @@ function ticksOf(traces: Trace[], axis: 'x' | 'y', also: number[], leastGap = 0)
   );
 }
 
+function valueScale({ share, vital }: Chart, traces: Trace[]): Scale {
+  const places = traces
+    .flatMap(({ line, validations }) => [...line, ...validations])
+    .filter(({ y }) => Number.isFinite(y));
+  const squeezed = vital && squeezedScale(places.sort((a, b) => a.x - b.x).map(({ y }) => ({ range: [y, y] })));
+  return squeezed || scaleOf(share, ticksOf(traces, 'y', [0]));
+}
+
 export function StepCard({ chart, entrants, shown }: { chart: Chart; entrants: Entrant[]; shown: Shown }): ReactNode {
   const traces = tracesOf(chart, entrants, shown);
   if (traces.length === 0) return null;
   const marks = marksOfAll(entrants);
+  const scale = valueScale(chart, traces);
   const lastStep = Math.max(...entrants.map(({ history }) => history.metrics.steps));
   const faulty = traces.filter(({ faultAt }) => faultAt !== undefined);
   const faults = faulty.map(({ letter, faultAt }) => `${letter}: NaN or ∞, first at step ${count(faultAt!)}`);
@@ -56,10 +66,11 @@ export function StepCard({ chart, entrants, shown }: { chart: Chart; entrants: E
           </span>
         )
       }
+      entries={squeezeEntries(scale)}
       savedEntries={[...keyOf(entrants, traces), ...markEntries(marks), ...notes]}
     >
       <OverlayPlot
-        {...scaleOf(chart.share, ticksOf(traces, 'y', [0]))}
+        {...scale}
         label={`${chart.title} by step, for each run`}
         traces={traces}
         marks={marks}

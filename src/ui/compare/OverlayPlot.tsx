@@ -43,7 +43,7 @@ function Readout({ x, reach, traces, exact, where }: Props & { x: number; reach:
 }
 
 export function OverlayPlot(props: Props): ReactNode {
-  const { label, traces, marks, xAxis, ticks, tick } = props;
+  const { label, traces, marks, xAxis, ticks, tick, place } = props;
   const places = new Set(traces.flatMap(({ line, validations }) => [...line, ...validations].map(({ x }) => x)));
   const xs = [...places].sort((a, b) => a - b);
   const stops = thinned(xs, MOST_STOPS).map((x) => ({ x, y: ticks[0] }));
@@ -62,7 +62,7 @@ export function OverlayPlot(props: Props): ReactNode {
       />
       {/* It is not seen, and gives the cursor its stops. */}
       <Line {...SERIES} dataKey="y" stroke="none" dot={false} />
-      <TraceLines traces={traces} />
+      <TraceLines traces={traces} place={place} />
       <StepMarks marks={marks} />
     </LineChart>
   );

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { Curve, DefaultZIndexes, usePlotArea, useXAxisScale, useYAxisScale, ZIndexLayer } from 'recharts';
+import type { Scale } from '../charts/axes.ts';
 import { Marker } from '../charts/Swatch.tsx';
 import { apart, thinned, type Place, type Trace } from './traces.ts';
 
@@ -9,10 +10,16 @@ const MOST_VALIDATIONS = 256;
 const LETTER = { x: 12, y: 10 };
 
 /** Goes inside a chart. A `Line` for each run would have recharts lay all of them out again as each one arrives. */
-export function TraceLines({ traces }: { traces: Trace[] }): ReactNode {
+export function TraceLines({
+  traces,
+  place = (value) => value,
+}: { traces: Trace[] } & Pick<Scale, 'place'>): ReactNode {
   const [area, xScale, yScale] = [usePlotArea(), useXAxisScale(), useYAxisScale()];
   if (!area || !xScale || !yScale) return null;
-  const toPixels = ({ x, y }: Place): Place => ({ x: xScale(x) ?? NaN, y: Number.isFinite(y) ? yScale(y)! : NaN });
+  const toPixels = ({ x, y }: Place): Place => ({
+    x: xScale(x) ?? NaN,
+    y: Number.isFinite(y) ? yScale(place(y))! : NaN,
+  });
   const drawable = ({ y }: Place): boolean => Number.isFinite(y);
 
   const drawn = traces.map(({ line, validations, faultAt, ...run }) => {

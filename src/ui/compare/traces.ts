@@ -1,6 +1,7 @@
 // What an overlaid chart draws of each run.
 import { validationsOf, type Chart } from '../charts/charts.ts';
 import { marksOf, type Mark } from '../charts/marks.ts';
+import { squeezedScale, withinRange } from '../charts/squeeze.ts';
 import type { Entrant } from './choice.ts';
 
 export const SHOWN = ['Training and validation', 'Training', 'Validation'] as const;
@@ -23,10 +24,13 @@ export function tracesOf(chart: Chart, entrants: Entrant[], shown: Shown): Trace
   const span = Math.max(...entrants.map(({ history }) => history.metrics.steps));
   return entrants.flatMap(({ history, letter, look }) => {
     const curve = shown === 'Validation' ? undefined : chart.curve?.(history);
-    const line = (curve?.points(span, !chart.exact) ?? []).map(({ step, smoothed }) => ({
-      x: step,
-      y: smoothed ?? NaN,
-    }));
+    const points = curve?.points(span, !chart.exact) ?? [];
+    const line = (chart.vital && squeezedScale(points) ? points.map(withinRange) : points).map(
+      ({ step, smoothed }) => ({
+        x: step,
+        y: smoothed ?? NaN,
+      }),
+    );
     const held = shown === 'Training' ? [] : validationsOf(chart, history);
     const validations = held.map(({ step, value }) => ({ x: step, y: value }));
     const faultAt = curve?.firstNonFinite ?? validations.find(({ y }) => !Number.isFinite(y))?.x;

@@ -2,6 +2,7 @@ import { Download } from 'lucide-react';
 import { useEffect, useRef, useState, type ReactNode } from 'react';
 import type { History } from '../../runs/history.ts';
 import { lastReplayable } from '../../runs/replay.ts';
+import { RESCALED } from '../../runs/step-marks.ts';
 import { describePlace, describeSymptoms } from '../../worker/protocol.ts';
 import {
   cancelExamination,
@@ -41,6 +42,9 @@ function Result({ history, result }: { history: History; result: Examined }): Re
           {doubt}
         </p>
       ))}
+      {(history.metrics.marks[step - 1] & RESCALED) > 0 && (
+        <p className="hint">Loss scaling skipped this step. That is no fault, unless it keeps happening.</p>
+      )}
       {diagnosis && (
         <details open={!history.diagnoses.some((each) => each.step === step)}>
           <summary data-faulty>

@@ -63,7 +63,7 @@ export async function applyDraft(): Promise<void> {
   else if (applied) succeeded(edit, applied);
 }
 
-/** Keeps the events of an edited resume out of the run's record, unless the edit takes a step. */
+/** Keeps the events of an edited resume out of the run's record, unless the edit takes a step or halts at a NaN in it. */
 export function onceProved(history: History, edit: Edit, consequence: string): (events: RunEvent[]) => RunEvent[] {
   let verdict: 'proved' | 'refused' | undefined;
   function refuse(failure: Failure): void {
@@ -73,7 +73,7 @@ export function onceProved(history: History, edit: Edit, consequence: string): (
   return (events) => {
     if (verdict) return verdict === 'proved' ? events : [];
     const edited = events.find((event) => event.type === 'edited');
-    if (edited && events.some(({ type }) => type === 'step')) {
+    if (edited && events.some(({ type }) => type === 'step' || type === 'nonFinite')) {
       verdict = 'proved';
       succeeded(edit, edited);
       return events;

@@ -86,7 +86,7 @@ export async function fork(parent: RunRecord, step: number, withDraft: boolean):
   await occupy(child, async () => {
     await openRun(child.id);
     const ended = await carryOn(child.id, { edit, otherwise: 'No fork was made.' });
-    if (ended.step > step || !edit) return;
+    if (!edit || ended.edits?.at(-1)?.step === step || ended.step > step) return;
     const watched = useRuns.getState().open?.record.id === child.id;
     await deleteRun(child.id);
     unlist(child.id);
