@@ -20,6 +20,7 @@ import {
 import { adam, adamW, chain, nadam, rmsprop, sgd } from '../loop/optimizers/keras.ts';
 import { cosine, oneCycle, step, warmUp } from '../loop/optimizers/schedules.ts';
 import { addMomentum, descend, scaleByAdam, scaleByNadam, scaleByRms } from '../loop/optimizers/transforms.ts';
+import '../ops/fusions.ts';
 
 export type { AttachedData } from '../data/attached.ts';
 export type { Dataset, Split } from '../data/dataset.ts';
@@ -38,7 +39,12 @@ export type { Cell } from '../loop/cells.ts';
 export type { Plot } from '../loop/events.ts';
 export { log } from '../loop/measures.ts';
 export { slots } from '../loop/slots.ts';
-export { gelu } from './gelu.ts';
+export { broadcastShapes } from '../graph/broadcast.ts';
+export type { DefinedOp, OpDefinition, Pattern } from '../ops/definition.ts';
+export { gelu } from '../ops/gelu.ts';
+export { createWorkspace, planOp, type Executor, type Workspace } from '../ops/plan-op.ts';
+export { defineOp, ops, type OpInfo } from '../ops/registry.ts';
+export { terms } from '../ops/terms.ts';
 
 /** Gives the hooks their types. A hook file's default export is what this returns. */
 export function defineHooks<D = Dataset, M extends Model = Model>(hooks: Hooks<D, M>): Hooks<D, M> {

@@ -3,10 +3,9 @@ import { shortfall } from '../graph/capacity.ts';
 import { aligned, Allocator } from '../graph/memory.ts';
 import type { DType, Values } from '../graph/node.ts';
 import type { Plan, PlanItem, Slot } from '../kernels/plan.ts';
+import type { Block, CompileOptions } from './device.ts';
 
-export interface Span {
-  address: number;
-  size: number;
+export interface Span extends Block {
   dtype: DType;
 }
 
@@ -23,7 +22,7 @@ export class Arena {
   private readonly variables = new Map<string, Span>();
   readonly most: number;
   private readonly reserve: (words: number) => void;
-  scratch = { address: 0, size: 0 };
+  scratch: Block = { address: 0, size: 0 };
 
   /** `reserve` makes the device's memory at least that long, and is never asked for more than `most` words. */
   constructor(most: number, reserve: (words: number) => void) {
@@ -73,20 +72,26 @@ export class Placement {
   readonly constants: number;
   private readonly arena: Arena;
   private readonly plan: Plan;
+  /** Set for each run of a program that borrows its scratch. */
+  borrowed?: Block;
 
-  constructor(arena: Arena, plan: Plan) {
+  constructor(arena: Arena, plan: Plan, { borrowsScratch }: CompileOptions = {}) {
     this.arena = arena;
     this.plan = plan;
     this.feeds = arena.allocate(plan.sizes.feeds);
     this.constants = arena.allocate(plan.sizes.constants);
-    arena.growScratch(plan.sizes.scratch);
+    if (!borrowsScratch) arena.growScratch(plan.sizes.scratch);
   }
 
-  /** It holds until the arena's scratch moves. */
+  get scratch(): Block {
+    return this.borrowed ?? this.arena.scratch;
+  }
+
+  /** It holds until `scratch` is another. */
   spanOf({ space, offset, size, dtype }: Slot): Span {
     if (typeof space === 'object')
       return { address: this.arena.variable(space.variable).address + offset, size, dtype };
-    return { address: (space === 'scratch' ? this.arena.scratch.address : this[space]) + offset, size, dtype };
+    return { address: (space === 'scratch' ? this.scratch.address : this[space]) + offset, size, dtype };
   }
 
   dispose(): void {

@@ -1,6 +1,6 @@
 // The table of ops. `tooling/pytorch/ops.py` has each case again, under the same name, as PyTorch computes it.
 import * as tf from '@tensorflow/tfjs';
-import { gelu } from '../api/gelu.ts';
+import { gelu } from '../ops/gelu.ts';
 import { activeTracer } from '../graph/trace.ts';
 
 const UNARY = ['neg', 'abs', 'square', 'sign', 'floor', 'ceil', 'round', 'exp', 'expm1', 'sin', 'cos', 'erf', 'tanh'];

@@ -10,13 +10,26 @@ export interface ProgramCounts {
   fallbackOps: string[];
 }
 
+/** A block of a device's memory. Both numbers count 4-byte words. */
+export interface Block {
+  address: number;
+  size: number;
+}
+
+export interface CompileOptions {
+  /** The program takes none of the scratch that all programs share, and is given a block for each run. */
+  borrowsScratch?: boolean;
+}
+
 export interface Program {
   counts: ProgramCounts;
+  /** The words that its intermediate values and its outputs take. */
+  scratchSize: number;
   /**
    * Runs the graph, updates its variables and gives its outputs. The feeds are copied before this returns.
    * `constants` may be those of any graph with the compiled one's signature.
    */
-  run(feeds: Feeds, constants: Values[]): Promise<Values[]>;
+  run(feeds: Feeds, constants: Values[], scratch?: Block): Promise<Values[]>;
   dispose(): void;
 }
 
@@ -29,7 +42,10 @@ export interface Device {
   /** Sets a variable. Every variable that a graph names must have been set before the graph is compiled. */
   write(name: string, values: Values, dtype: DType): void;
   read(names: string[]): Promise<Values[]>;
-  compile(graph: Graph): Promise<Program>;
+  compile(graph: Graph, options?: CompileOptions): Promise<Program>;
+  /** Sets a block aside, until `release`. */
+  reserve(size: number): Promise<Block>;
+  release(block: Block): void;
   /** Asked after a failure, of a device that can be taken away. */
   isLost?(): Promise<boolean>;
   dispose(): void;

@@ -4,6 +4,7 @@ import '../graph/initial-values.ts';
 import { CpuDevice } from './cpu/device.ts';
 import type { Device } from './device.ts';
 import { openReference } from './reference/device.ts';
+import { tuned } from './tuning.ts';
 import { isSoftware, openWebGpu } from './webgpu/device.ts';
 
 /** Beyond this, the threads of a small model wait for each other more than they work. */
@@ -17,14 +18,14 @@ function openCpu(): Device {
 /** A device for small jobs beside a run. */
 export const openHost = (): Device => new CpuDevice(1);
 
-type Choice = Device['name'] | 'auto';
+export type Choice = Device['name'] | 'auto';
 
 interface Opened {
   device: Device;
   reason?: string;
 }
 
-async function choose(choice: Choice): Promise<Opened> {
+async function openPlain(choice: Choice): Promise<Opened> {
   if (choice === 'reference') return { device: openReference() };
   if (choice === 'cpu') return { device: openCpu() };
   const adapter = await globalThis.navigator?.gpu?.requestAdapter({ powerPreference: 'high-performance' });
@@ -38,6 +39,12 @@ async function choose(choice: Choice): Promise<Opened> {
     return { device: openCpu(), reason: 'WebGPU has only a software adapter here, and cpu is faster than that.' };
   }
   return { device: await openWebGpu(adapter), reason: 'WebGPU has a hardware adapter here.' };
+}
+
+/** Opens a device beside any run's. */
+export async function choose(choice: Choice): Promise<Opened> {
+  const { device, reason } = await openPlain(choice);
+  return { device: device.name === 'reference' ? device : tuned(device), reason };
 }
 
 /** From here on, a variable that the device has no room for is refused where it is made. */

@@ -41,6 +41,8 @@ export interface Node extends Spec {
   attrs: Attrs;
   /** Which of the op's results this is. */
   result?: number;
+  /** Which of the op's tilings to compile, where timing has chosen one. */
+  variant?: number;
   /** A constant of one value holds that value once. */
   values?: Values;
   origin?: Origin;
@@ -48,7 +50,7 @@ export interface Node extends Spec {
 
 /** What the graph needs to know of an op that Lockstep implements. */
 export interface OpRule {
-  infer(inputs: Record<string, Spec>, attrs: Attrs, result: number): Spec;
+  infer(inputs: Record<string, Spec>, attrs: Attrs, result: number, op: string): Spec;
   /** How many results the op has, where that is not one. */
   results?(inputs: Record<string, Spec>, attrs: Attrs): number;
   /** In a trace, it takes the place of the stock gradient. */

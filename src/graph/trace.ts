@@ -77,7 +77,7 @@ export function replace<T extends object>(target: T, replacements: Partial<T>): 
 }
 
 /** Kernels that give a list, however short. */
-const LISTS = new Set(['SplitV', 'Unpack']);
+export const LISTS = new Set(['SplitV', 'Unpack']);
 
 type TapeEntry = ReturnType<typeof tf.engine>['state']['activeTape'][0];
 

@@ -153,7 +153,7 @@ export class Tracer {
     }
     const rule = this.rules[op];
     const specs = rule
-      ? Array.from({ length: rule.results?.(inputs, attrs) ?? 1 }, (_, result) => rule.infer(inputs, attrs, result))
+      ? Array.from({ length: rule.results?.(inputs, attrs) ?? 1 }, (_, result) => rule.infer(inputs, attrs, result, op))
       : inferByRunning(op, inputs, attrs);
     const origin = this.here();
     const nodes = specs.map(({ shape, dtype }, result) => ({

@@ -1,10 +1,10 @@
 // Decides which terms share a kernel. A term is either inlined into its readers, or it is a member of one group.
 // A group becomes one kernel, in which every member is computed at the same index.
 import { inOrder } from '../graph/node.ts';
-import type { Term } from './term.ts';
+import type { Launch, Term } from './term.ts';
 
 export interface Group {
-  /** Each after those that it reads. Only the first can be a contraction or a fallback. */
+  /** Each after those that it reads. Only the first can be a contraction or a fallback. A launch's terms stay alone. */
   members: Term[];
   /** What the group reads from memory, and whether it does so only at its own index. */
   reads: Map<Term, boolean>;
@@ -22,6 +22,9 @@ const HEAVIEST = { map: 160, contraction: 16 };
 const TINY = 64;
 
 const inputsOf = (term: Term): Term[] => term.inputs.map((input) => input.term);
+
+const writtenBy = (launch: Launch): Term[] =>
+  launch.buffers.filter((term) => term.kind === 'launched' && term.launch === launch);
 
 /** The term that owns the memory in which `term` lies. */
 export const ownerOf = (term: Term): Term => (term.kind === 'window' ? ownerOf(term.inputs[0].term) : term);
@@ -50,7 +53,8 @@ function chooseInlined(terms: Term[], results: Term[]): Set<Term> {
 }
 
 function groupOfOne(root: Term, inlined: Set<Term>): Group {
-  const group: Group = { members: [root], reads: new Map(), stage: 0, weight: 0, work: 0 };
+  const members = root.kind === 'launched' ? writtenBy(root.launch) : [root];
+  const group: Group = { members, reads: new Map(), stage: 0, weight: 0, work: 0 };
   const visit = (term: Term, aligned: boolean, times: number): void => {
     const work = term.kind === 'map' ? term.work : term.kind === 'contraction' ? term.depth / 4 : 1;
     if (term.kind !== 'map' || term.cost !== 'view') group.weight++;
@@ -112,6 +116,7 @@ export function fuse(results: Term[]): { groups: Group[]; inlined: Set<Term> } {
 
   for (const term of terms) {
     if (inlined.has(term) || term.kind === 'stored' || term.kind === 'window' || term.size === 0) continue;
+    if (groupOf.has(term)) continue;
     const group = groupOfOne(term, inlined);
     const sources = [...group.reads].flatMap(([read, same]) => {
       const source = groupOf.get(ownerOf(read));
@@ -128,7 +133,7 @@ export function fuse(results: Term[]): { groups: Group[]; inlined: Set<Term> } {
     if (host) {
       for (const guest of [...guests, group]) absorb(host, guest!);
     } else {
-      groupOf.set(term, group);
+      for (const member of group.members) groupOf.set(member, group);
       stages[group.stage].add(group);
     }
   }

@@ -1,15 +1,8 @@
 // Writes a group of terms as one kernel.
 import type { Group } from './fuse.ts';
 import { Builder, unravel, type Buffer } from './language/builder.ts';
-import type { Kernel } from './language/ir.ts';
 import type { Value } from './language/value.ts';
-import { SCALAR_OF, type Contraction, type MapTerm, type Target, type Term } from './term.ts';
-
-export interface Generated {
-  kernel: Kernel;
-  /** The term that lies in each of the kernel's buffers. */
-  buffers: Term[];
-}
+import { SCALAR_OF, type Contraction, type Launch, type MapTerm, type Target, type Term } from './term.ts';
 
 class GroupWriter {
   readonly k: Builder;
@@ -47,15 +40,15 @@ class GroupWriter {
       if (this.stored.has(member)) this.buffer(member).store(index, known.get(member)!);
   }
 
-  finish(): Generated {
-    return { kernel: this.k.finish(), buffers: [...this.buffers.keys()] };
+  finish(): Launch {
+    return { passes: [this.k.finish()], buffers: [...this.buffers.keys()] };
   }
 }
 
 type Begin = (items: number) => GroupWriter;
 
 /** A work item takes four neighbours. Each of the up to three elements that remain is an item of its own. */
-function generateMap({ members }: Group, begin: Begin): Generated {
+function generateMap({ members }: Group, begin: Begin): Launch {
   const { size } = members[0];
   const vectors = members.some((member) => member.kind === 'map' && member.scalar) ? 0 : Math.floor(size / 4);
   const writer = begin(size - 3 * vectors);
@@ -91,7 +84,7 @@ function chooseTile({ rows, columns }: Contraction, lanes: number, target: Targe
  * A work item keeps one tile of sums in registers. A tile that would stick out moves back inside, and so computes
  * some results a second time, to the same bits.
  */
-function generateContraction(term: Contraction, target: Target, begin: Begin): Generated {
+function generateContraction(term: Contraction, target: Target, begin: Begin): Launch {
   const lanes = term.columns >= 4 ? 4 : 1;
   const { height, width } = chooseTile(term, lanes, target);
   const grid = [term.outer, Math.ceil(term.rows / height), Math.ceil(term.columns / (lanes * width))];
@@ -130,7 +123,7 @@ function generateContraction(term: Contraction, target: Target, begin: Begin): G
   return writer.finish();
 }
 
-export function generate(group: Group, inlined: Set<Term>, stored: Set<Term>, target: Target): Generated {
+export function generate(group: Group, inlined: Set<Term>, stored: Set<Term>, target: Target): Launch {
   const begin: Begin = (items) => new GroupWriter(items, group, inlined, stored);
   const [leader] = group.members;
   return leader.kind === 'contraction' ? generateContraction(leader, target, begin) : generateMap(group, begin);

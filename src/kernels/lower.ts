@@ -11,7 +11,7 @@ export interface Lowered {
   updates: Map<string, Term>;
 }
 
-function lowerNode(node: Node, inputs: Record<string, Tensor>, target: Target): Tensor {
+function lowerNode(node: Node, inputs: Record<string, Tensor>, target: Target): Tensor | Tensor[] {
   const { op, shape, dtype, values } = node;
   const size = sizeOf(shape);
   if (size === 0 || isLiteral(node)) return filled(node, values?.[0] ?? 0);
@@ -35,9 +35,16 @@ export function lower(graph: Graph, target: Target): Lowered {
     for (const each of inOrder([term], uncredited)) each.node ??= node;
     return term;
   };
+  const places = new Map(graph.nodes.map((node, place) => [node, place]));
+  const calls = new Map<string, Tensor[]>();
   for (const node of graph.nodes) {
     const inputs = mapValues(node.inputs, (input) => tensors.get(input)!);
-    tensors.set(node, lowerNode(node, inputs, target));
+    // The nodes of an op with several results share one call.
+    const call = (): string =>
+      JSON.stringify([node.op, mapValues(node.inputs, (input) => places.get(input)), node.attrs]);
+    const lowered = (OPS[node.op]?.results && calls.get(call())) || lowerNode(node, inputs, target);
+    if (Array.isArray(lowered)) calls.set(call(), lowered);
+    tensors.set(node, Array.isArray(lowered) ? lowered[node.result ?? 0] : lowered);
     credited(tensors.get(node)!, node);
   }
   // Each result gets a term of its own, so that it has memory of its own. The copy fuses into what it copies.

@@ -5,6 +5,7 @@ import { nameOf, type DType, type Node } from '../graph/node.ts';
 import { fuse, ownerOf, type Group } from './fuse.ts';
 import { generate } from './generate.ts';
 import type { Kernel } from './language/ir.ts';
+import { workOf } from './language/work.ts';
 import { lower } from './lower.ts';
 import { copied, wordsIn, type Target, type Term } from './term.ts';
 
@@ -70,7 +71,11 @@ function scheduleUpdates(groups: Group[], updates: Map<string, Term>): Map<Term,
 
 function layOut(groups: Group[], outputs: Term[], writes: Map<Term, string>) {
   const lastRead = new Map<Term, number>();
-  for (const { reads, stage } of groups) for (const term of reads.keys()) lastRead.set(ownerOf(term), stage);
+  for (const { members, reads, stage } of groups) {
+    // A launch writes all of its terms, read or not.
+    const written = members[0].kind === 'launched' ? members : [];
+    for (const term of [...written, ...reads.keys()]) lastRead.set(ownerOf(term), stage);
+  }
   for (const term of outputs) lastRead.set(term, Number.MAX_SAFE_INTEGER / 4);
 
   const slots = new Map<Term, Slot>();
@@ -120,26 +125,30 @@ export function buildPlan(graph: Graph, target: Target): Plan {
 
   const kernels: Kernel[] = [];
   const kernelByText = new Map<string, number>();
-  const stages: PlanItem[][] = [];
+  /** A stage has several rounds where a launch has several passes. */
+  const stages: PlanItem[][][] = [];
   for (const group of groups) {
-    const stage = (stages[group.stage] ??= []);
+    const itemsOf = (round: number): PlanItem[] => ((stages[group.stage] ??= [])[round] ??= []);
     const [leader] = group.members;
     if (leader.kind === 'fallback') {
       const reads = leader.inputs.map(({ term }) => slotOf(term));
-      stage.push({ kind: 'fallback', node: leader.node, reads, write: slotOf(leader) });
+      itemsOf(0).push({ kind: 'fallback', node: leader.node, reads, write: slotOf(leader) });
       continue;
     }
-    const generated = generate(group, inlined, stored, target);
-    const text = JSON.stringify(generated.kernel);
-    if (!kernelByText.has(text)) kernelByText.set(text, kernels.push(generated.kernel) - 1);
-    const kernel = kernelByText.get(text)!;
-    const row = generated.buffers.map(slotOf);
-    const launch = stage.find((item) => item.kind === 'kernel' && item.kernel === kernel);
+    const { passes, buffers } = leader.kind === 'launched' ? leader.launch : generate(group, inlined, stored, target);
+    const row = buffers.map(slotOf);
     const ops = [...new Set(group.members.flatMap(({ node }) => node?.op ?? []))];
-    if (launch?.kind === 'kernel') launch.rows.push(row);
-    else stage.push({ kind: 'kernel', kernel, rows: [row], work: group.work * leader.size, ops });
+    for (const [round, pass] of passes.entries()) {
+      const text = JSON.stringify(pass);
+      if (!kernelByText.has(text)) kernelByText.set(text, kernels.push(pass) - 1);
+      const kernel = kernelByText.get(text)!;
+      const work = leader.kind === 'launched' ? workOf(pass) : group.work * leader.size;
+      const launch = itemsOf(round).find((item) => item.kind === 'kernel' && item.kernel === kernel);
+      if (launch?.kind === 'kernel') launch.rows.push(row);
+      else itemsOf(round).push({ kind: 'kernel', kernel, rows: [row], work, ops });
+    }
   }
-  return { kernels, stages: stages.filter(Boolean), outputs: outputs.map(slotOf), ...memory };
+  return { kernels, stages: stages.flat(), outputs: outputs.map(slotOf), ...memory };
 }
 
 export const fallbackOpsOf = ({ stages }: Plan): string[] => [

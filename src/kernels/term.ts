@@ -2,6 +2,7 @@
 // ops is no more than calling one description from the other.
 import { sizeOf, type DType, type Node, type OpRule, type Spec } from '../graph/node.ts';
 import type { Builder } from './language/builder.ts';
+import type { Kernel } from './language/ir.ts';
 import type { Value } from './language/value.ts';
 
 /** How a term reads an input: at its own index, each element about once, or elements many times over. */
@@ -43,6 +44,13 @@ export interface Contraction extends Base {
   place(outer: Value, row: Value, column: Value): Value;
 }
 
+/** Whole kernels, which fuse with nothing. They run one after another, and each has `buffers` as its buffers. */
+export interface Launch {
+  passes: Kernel[];
+  /** The inputs, and the `launched` terms that it writes. */
+  buffers: Term[];
+}
+
 export type Term =
   | MapTerm
   | Contraction
@@ -50,6 +58,8 @@ export type Term =
   | (Base & { kind: 'stored'; node: Node })
   /** A run of neighbours in its one input, which shares that input's memory. */
   | (Base & { kind: 'window'; offset: number })
+  /** An output or a workspace of a launch. */
+  | (Base & { kind: 'launched'; launch: Launch })
   /** An op that the stock backend runs. */
   | (Base & { kind: 'fallback'; node: Node });
 
@@ -69,8 +79,10 @@ export interface Target {
 
 /** All that Lockstep knows of an op. */
 export interface Op extends OpRule {
-  /** Gives `undefined` for a case that is left to the fallback. */
-  lower(inputs: Record<string, Tensor>, node: Node, target: Target): Tensor | undefined;
+  /** Gives the node's result, or all of the op's results at once, or `undefined` for a case that is left to the fallback. */
+  lower(inputs: Record<string, Tensor>, node: Node, target: Target): Tensor | Tensor[] | undefined;
+  /** Among how many tilings the device's timing is to choose. */
+  variants?(node: Node): number;
 }
 
 export const SCALAR_OF = { float32: 'f32', int32: 'i32', bool: 'bool' } as const;

@@ -15,6 +15,8 @@ import { Run, type Outlet } from '../loop/run.ts';
 import { DEFAULT_SETTINGS, type Settings } from '../loop/settings.ts';
 import { resetEngine, seedRandom, type Setup } from '../loop/setup.ts';
 import { countParameters, summarise } from '../loop/summary.ts';
+import { closeDevices } from '../ops/devices.ts';
+import { forgetUserOps } from '../ops/registry.ts';
 import { setUpWith } from './attachments.ts';
 import { lineFor, loadHookFile, locate } from './hook-file.ts';
 import { Probation } from './probation.ts';
@@ -31,6 +33,7 @@ async function load({ source, overrides }: RunRequest, control: Control): Promis
   let seed = overrides.seed ?? DEFAULT_SETTINGS.seed;
   for (let attempt = 0; ; attempt++) {
     await resetEngine();
+    forgetUserOps();
     seedRandom(seed, 'module');
     const { random } = Math;
     let drew = false;
@@ -113,6 +116,7 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
     outlet.emit({ type: 'failed', failure });
   } finally {
     device?.dispose();
+    closeDevices();
     outlet.flush();
   }
 }

@@ -9,7 +9,7 @@ import { OPS } from '../../kernels/ops/registry.ts';
 import { buildPlan, fallbackOpsOf, type Plan, type Slot } from '../../kernels/plan.ts';
 import type { Target } from '../../kernels/term.ts';
 import { Arena, Placement, segmentsOf, valuesOf, wordsOf, type KernelItem, type Span } from '../arena.ts';
-import type { Device, Program } from '../device.ts';
+import type { Block, CompileOptions, Device, Feeds, Program } from '../device.ts';
 import { Pool } from './pool.ts';
 import { TASK_WORDS } from './tasks.ts';
 
@@ -37,6 +37,10 @@ function tasksOf(stages: KernelItem[][], plan: Plan, tableOf: (row: Slot[]) => n
     }
   }
   return Int32Array.from(tasks);
+}
+
+export interface ImmediateProgram extends Program {
+  runNow(feeds: Feeds, constants: Values[], scratch?: Block): Values[];
 }
 
 export class CpuDevice implements Device {
@@ -71,14 +75,40 @@ export class CpuDevice implements Device {
     return names.map((name) => this.get(this.arena.variable(name)));
   }
 
-  async compile(graph: Graph): Promise<Program> {
-    const { arena } = this;
+  async compile(graph: Graph, options?: CompileOptions): Promise<Program> {
     const plan = buildPlan(graph, TARGET);
-    const placement = new Placement(arena, plan);
-    const options = { relaxedFma: hasRelaxedFma(), halfTable: () => (this.halfTable ??= this.keep(halfTable())) };
-    const functions = plan.kernels.map((kernel) => emitWasm(kernel, options));
-    const module = await WebAssembly.compile(encodeModule(functions, this.shared));
+    const placement = new Placement(this.arena, plan, options);
+    return this.load(plan, placement, await WebAssembly.compile(this.encode(plan)));
+  }
 
+  /** For eager code, which cannot wait. */
+  compileNow(graph: Graph): ImmediateProgram {
+    const plan = buildPlan(graph, TARGET);
+    return this.load(plan, new Placement(this.arena, plan), new WebAssembly.Module(this.encode(plan)));
+  }
+
+  async reserve(size: number): Promise<Block> {
+    return { address: this.arena.allocate(size), size };
+  }
+
+  release({ address, size }: Block): void {
+    this.arena.free(address, size);
+  }
+
+  dispose(): void {
+    this.pool.dispose();
+  }
+
+  private encode({ kernels }: Plan): Uint8Array<ArrayBuffer> {
+    const options = { relaxedFma: hasRelaxedFma(), halfTable: () => (this.halfTable ??= this.keep(halfTable())) };
+    return encodeModule(
+      kernels.map((kernel) => emitWasm(kernel, options)),
+      this.shared,
+    );
+  }
+
+  private load(plan: Plan, placement: Placement, module: WebAssembly.Module): ImmediateProgram {
+    const { arena } = this;
     const segments = segmentsOf(plan);
     const launches = segments.flatMap(({ stages }) => stages.flat());
     const tableSize = launches.reduce((size, { rows }) => size + rows.length * rows[0].length, 0);
@@ -90,42 +120,42 @@ export class CpuDevice implements Device {
     );
     const loaded = this.pool.load({ module, jobs });
 
-    let linkedTo: Arena['scratch'] | undefined;
+    let linkedTo: Block | undefined;
     let uploaded: Values[] | undefined;
+    const runNow: ImmediateProgram['runNow'] = (feeds, constants, scratch) => {
+      placement.borrowed = scratch;
+      if (linkedTo !== placement.scratch) {
+        slots.forEach((slot, index) => (this.words[table + index] = placement.spanOf(slot).address));
+      }
+      if (uploaded !== constants) {
+        for (const [index, slot] of plan.constants) this.put(placement.spanOf(slot), constants[index]);
+      }
+      [linkedTo, uploaded] = [placement.scratch, constants];
+      for (const [name, slot] of plan.feeds) this.put(placement.spanOf(slot), feeds[name]);
+
+      for (const [job, { fallbacks }] of segments.entries()) {
+        loaded.run(job, together[job]);
+        for (const { node, reads, write } of fallbacks) {
+          const inputs = Object.keys(node.inputs).map((name, index) => [
+            name,
+            this.get(placement.spanOf(reads[index])),
+          ]);
+          this.put(placement.spanOf(write), evaluateOp(node, Object.fromEntries(inputs), OPS));
+        }
+      }
+      return plan.outputs.map((slot) => this.get(placement.spanOf(slot)));
+    };
     return {
       counts: { dispatches: launches.length, submits: jobs.length, fallbackOps: fallbackOpsOf(plan) },
-      run: async (feeds, constants) => {
-        if (linkedTo !== arena.scratch) {
-          slots.forEach((slot, index) => (this.words[table + index] = placement.spanOf(slot).address));
-        }
-        if (uploaded !== constants) {
-          for (const [index, slot] of plan.constants) this.put(placement.spanOf(slot), constants[index]);
-        }
-        [linkedTo, uploaded] = [arena.scratch, constants];
-        for (const [name, slot] of plan.feeds) this.put(placement.spanOf(slot), feeds[name]);
-
-        for (const [job, { fallbacks }] of segments.entries()) {
-          loaded.run(job, together[job]);
-          for (const { node, reads, write } of fallbacks) {
-            const inputs = Object.keys(node.inputs).map((name, index) => [
-              name,
-              this.get(placement.spanOf(reads[index])),
-            ]);
-            this.put(placement.spanOf(write), evaluateOp(node, Object.fromEntries(inputs), OPS));
-          }
-        }
-        return plan.outputs.map((slot) => this.get(placement.spanOf(slot)));
-      },
+      scratchSize: plan.sizes.scratch,
+      runNow,
+      run: async (...given) => runNow(...given),
       dispose() {
         loaded.unload();
         placement.dispose();
         arena.free(table, tableSize);
       },
     };
-  }
-
-  dispose(): void {
-    this.pool.dispose();
   }
 
   /** Gives the address at which `values` lie from now on. */

@@ -13,6 +13,8 @@ export function openReference(): Device {
     capacity: MOST_BYTES,
     write: (name, values) => void variables.set(name, values.slice()),
     read: async (names) => names.map((name) => variables.get(name)!.slice()),
+    reserve: async (size) => ({ address: 0, size }),
+    release() {},
     dispose: () => variables.clear(),
     compile: async ({ nodes, outputs, updates }) => ({
       counts: {
@@ -20,6 +22,7 @@ export function openReference(): Device {
         submits: 0,
         fallbackOps: [],
       },
+      scratchSize: 0,
       dispose() {},
       async run(feeds, constants) {
         const leaf = (node: Node): Values | undefined => {

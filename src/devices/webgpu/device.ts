@@ -4,8 +4,8 @@ import type { DType, Values } from '../../graph/node.ts';
 import { emitWgsl, workgroupsFor } from '../../kernels/language/wgsl.ts';
 import { buildPlan, fallbackOpsOf } from '../../kernels/plan.ts';
 import type { Target } from '../../kernels/term.ts';
-import { Placement, segmentsOf, wordsOf, type Arena, type KernelItem } from '../arena.ts';
-import type { Device, Program } from '../device.ts';
+import { Placement, segmentsOf, wordsOf, type KernelItem } from '../arena.ts';
+import type { Block, CompileOptions, Device, Program } from '../device.ts';
 import { GpuFallback } from './fallback.ts';
 import { GpuMemory } from './memory.ts';
 import { canUseShaderF16 } from './shader-f16.ts';
@@ -80,10 +80,10 @@ class WebGpuDevice implements Device {
     return this.unlessLost(values);
   }
 
-  async compile(graph: Graph): Promise<Program> {
+  async compile(graph: Graph, options?: CompileOptions): Promise<Program> {
     const { gpu, memory, shaderF16 } = this;
     const plan = buildPlan(graph, this.target);
-    const placement = await this.inTurn(() => new Placement(memory.arena, plan));
+    const placement = await this.inTurn(() => new Placement(memory.arena, plan, options));
     const pipelines = await Promise.all(
       plan.kernels.map((kernel) => this.pipelineFor(emitWgsl(kernel, { shaderF16 }))),
     );
@@ -96,11 +96,11 @@ class WebGpuDevice implements Device {
     const tableSize = sizes.reduce((total, size) => total + size, 0);
     const table = gpu.createBuffer({ size: 4 * tableSize, usage: GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_DST });
     const bindings = new Map<KernelItem, GPUBindGroup>();
-    let linkedTo: { scratch: Arena['scratch']; buffer: GPUBuffer } | undefined;
+    let linkedTo: { scratch: Block; buffer: GPUBuffer } | undefined;
     let uploaded: Values[] | undefined;
 
     const link = (): void => {
-      linkedTo = { scratch: memory.arena.scratch, buffer: memory.buffer };
+      linkedTo = { scratch: placement.scratch, buffer: memory.buffer };
       let offset = 0;
       for (const [index, launch] of launches.entries()) {
         const addresses = launch.rows.flat().map((slot) => placement.spanOf(slot).address);
@@ -125,7 +125,7 @@ class WebGpuDevice implements Device {
     };
 
     const replay = async (feeds: Int32Array, constants: Values[]): Promise<{ values: Promise<Values[]> }> => {
-      if (linkedTo?.scratch !== memory.arena.scratch || linkedTo.buffer !== memory.buffer) link();
+      if (linkedTo?.scratch !== placement.scratch || linkedTo.buffer !== memory.buffer) link();
       if (uploaded !== constants) {
         for (const [index, slot] of plan.constants) memory.put(placement.spanOf(slot).address, constants[index]);
       }
@@ -142,15 +142,24 @@ class WebGpuDevice implements Device {
     const spareFeeds: Int32Array[] = [];
     return {
       counts: { dispatches: launches.length, submits: segments.length, fallbackOps: fallbackOpsOf(plan) },
-      run: async (feeds, constants) => {
+      scratchSize: plan.sizes.scratch,
+      run: async (feeds, constants, scratch) => {
         const packed = spareFeeds.pop() ?? new Int32Array(plan.sizes.feeds);
         for (const [name, { offset }] of plan.feeds) packed.set(wordsOf(feeds[name]), offset);
-        const { values } = await this.inTurn(() => replay(packed, constants));
+        const { values } = await this.inTurn(() => ((placement.borrowed = scratch), replay(packed, constants)));
         spareFeeds.push(packed);
         return this.unlessLost(values);
       },
       dispose: () => void this.queue.then(() => (placement.dispose(), table.destroy())),
     };
+  }
+
+  reserve(size: number): Promise<Block> {
+    return this.inTurn(() => ({ address: this.memory.arena.allocate(size), size }));
+  }
+
+  release({ address, size }: Block): void {
+    void this.queue.then(() => this.memory.arena.free(address, size));
   }
 
   dispose(): void {

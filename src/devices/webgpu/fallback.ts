@@ -7,6 +7,8 @@ import { OPS } from '../../kernels/ops/registry.ts';
 import type { Span } from '../arena.ts';
 import type { GpuMemory } from './memory.ts';
 
+let registered = false;
+
 export class GpuFallback {
   private readonly gpu: GPUDevice;
   private readonly memory: GpuMemory;
@@ -16,7 +18,10 @@ export class GpuFallback {
     this.gpu = gpu;
     this.memory = memory;
     this.backend = new WebGPUBackend(gpu, info);
-    // Eager code that asks for the `webgpu` backend gets this one too.
+    // Eager code that asks for the `webgpu` backend gets that of the first device, for as long as it lasts.
+    if (registered) return;
+    registered = true;
+    void gpu.lost.then(() => (registered = false));
     if (tf.findBackendFactory('webgpu')) tf.removeBackend('webgpu');
     tf.registerBackend('webgpu', () => this.backend, 0);
   }

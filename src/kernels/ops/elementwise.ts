@@ -1,19 +1,17 @@
 // Ops that compute each element from the same element of their inputs, after broadcasting.
 import { backend_util, mul, sign, step, upcastType, type Tensor as TfTensor } from '@tensorflow/tfjs';
+import { commonShape } from '../../graph/broadcast.ts';
 import type { Attrs, DType, Spec } from '../../graph/node.ts';
 import * as math from '../language/math.ts';
 import type { Value } from '../language/value.ts';
 import { mapped, SCALAR_OF, type Access, type Op, type Tensor } from '../term.ts';
 import { broadcast } from './layout.ts';
 
-const commonShape = (inputs: Spec[]): number[] =>
-  inputs.map(({ shape }) => shape).reduce((a, b) => backend_util.assertAndGetBroadcastShape(a, b));
-
-const commonType = (inputs: Spec[]): DType =>
+export const commonType = (inputs: Spec[]): DType =>
   inputs.map(({ dtype }) => dtype).reduce((a, b) => upcastType(a, b) as DType);
 
 export function elementwise(dtype: DType, inputs: Tensor[], compute: (...values: Value[]) => Value): Tensor {
-  const shape = commonShape(inputs);
+  const shape = commonShape(Object.fromEntries(inputs.entries()));
   const edges = inputs.map((input): [Tensor, Access] => [broadcast(input, shape), 'same']);
   return mapped({ shape, dtype }, edges, (_, index, reads) =>
     compute(...reads.map((read) => read(index))).to(SCALAR_OF[dtype]),
@@ -25,10 +23,10 @@ type Formula = (operands: Value[], attrs: Record<string, number>) => Value;
 /** `result` and `operands` give the dtypes of the result and of the arithmetic. Both default to the inputs' own. */
 function define(formula: Formula, result?: DType, operands?: DType): Op {
   return {
-    infer(inputs) {
-      const specs = Object.values(inputs);
-      return { shape: commonShape(specs), dtype: result ?? commonType(specs) };
-    },
+    infer: (inputs, _attrs, _result, op) => ({
+      shape: commonShape(inputs, op),
+      dtype: result ?? commonType(Object.values(inputs)),
+    }),
     lower(inputs, { dtype, attrs }) {
       const tensors = Object.values(inputs);
       const type = SCALAR_OF[operands ?? (commonType(tensors) === 'float32' ? 'float32' : 'int32')];

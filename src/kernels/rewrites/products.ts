@@ -1,5 +1,6 @@
 // Products, and arithmetic that broadcasts.
 import * as tf from '@tensorflow/tfjs';
+import { broadcastShapes } from '../../graph/broadcast.ts';
 import { sizeOf } from '../../graph/node.ts';
 import { rewrite } from './rewrite.ts';
 
@@ -33,6 +34,8 @@ for (const [name, convolve] of [
   });
 }
 
+const BATCHES = { op: 'matMul', a: 'the batch of a', b: 'the batch of b' };
+
 // The stock kernel pairs the wrong matrices when both sides broadcast, and has no gradient when either does.
 rewrite<typeof tf.matMul>('matMul', ({ stock }, a, b, transposeA = false, transposeB = false) => {
   if (!(a instanceof tf.Tensor && b instanceof tf.Tensor) || a.rank < 2 || b.rank < 2)
@@ -42,7 +45,7 @@ rewrite<typeof tf.matMul>('matMul', ({ stock }, a, b, transposeA = false, transp
     const product = stock(a.reshape([sizeOf(rows), a.shape.at(-1)!]), b, false, transposeB);
     return product.reshape([...rows, product.shape.at(-1)!]);
   }
-  const batch = tf.backend_util.assertAndGetBroadcastShape(a.shape.slice(0, -2), b.shape.slice(0, -2));
+  const batch = broadcastShapes(a.shape.slice(0, -2), b.shape.slice(0, -2), BATCHES)[2];
   const [left, right] = [a, b].map((matrices) => tf.broadcastTo(matrices, [...batch, ...matrices.shape.slice(-2)]));
   return stock(left, right, transposeA, transposeB);
 });
@@ -53,7 +56,7 @@ rewrite<typeof tf.squaredDifference>('squaredDifference', (_, a, b) => tf.sub(a,
 for (const name of ['maximum', 'minimum']) {
   rewrite<typeof tf.maximum>(name, ({ stock }, a, b) => {
     if (!(a instanceof tf.Tensor && b instanceof tf.Tensor)) return stock(a, b);
-    const shape = tf.backend_util.assertAndGetBroadcastShape(a.shape, b.shape);
+    const shape = broadcastShapes(a.shape, b.shape, { op: name })[2];
     return stock(tf.broadcastTo(a, shape), tf.broadcastTo(b, shape));
   });
 }

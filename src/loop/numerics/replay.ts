@@ -1,8 +1,8 @@
 // Runs a step one op at a time, and keeps every value. Each op is a program of its own, so nothing is fused.
 import type { Device } from '../../devices/device.ts';
 import { mapValues } from '../../graph/evaluate.ts';
-import { buildGraph } from '../../graph/graph.ts';
-import { nameOf, sizeOf, spread, type Node, type Values } from '../../graph/node.ts';
+import { nameOf, sizeOf, spread, type Node, type Spec, type Values } from '../../graph/node.ts';
+import { singleOp } from '../../graph/single-op.ts';
 import type { OpenStep } from '../compiled.ts';
 import { Programs } from '../programs.ts';
 
@@ -65,11 +65,11 @@ export class Replay {
     const feeds = mapValues(node.inputs, valuesOf);
     if (node.op === 'Reshape') return feeds.x;
     await this.betweenOps();
-    const inputs = mapValues(node.inputs, ({ shape, dtype }, name): Node => {
-      const fed = feeds[name] instanceof Float32Array ? 'float32' : dtype;
-      return { op: 'Feed', inputs: {}, attrs: { name }, shape, dtype: fed };
-    });
-    const graph = buildGraph([{ ...node, inputs }]);
+    const inputs = mapValues(node.inputs, ({ shape, dtype }, name): Spec => ({
+      shape,
+      dtype: feeds[name] instanceof Float32Array ? 'float32' : dtype,
+    }));
+    const graph = singleOp([{ ...node, inputs }]);
     const [result] = await (await this.programs.for(graph)).run(feeds, graph.constants);
     return result;
   }

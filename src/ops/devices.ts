@@ -1,0 +1,19 @@
+// The devices on which single ops are planned and checked. They are not the run's own, whose memory stays untouched.
+import type { Device } from '../devices/device.ts';
+import { unknownName } from '../graph/spelling.ts';
+
+export const DEVICE_NAMES: Device['name'][] = ['reference', 'cpu', 'webgpu'];
+
+const opened = new Map<string, Promise<Device>>();
+
+export function deviceNamed(name: Device['name']): Promise<Device> {
+  if (!DEVICE_NAMES.includes(name)) throw new Error(unknownName(String(name), 'a device', DEVICE_NAMES));
+  const open = async (): Promise<Device> => (await (await import('../devices/open.ts')).choose(name)).device;
+  if (!opened.has(name)) opened.set(name, open());
+  return opened.get(name)!;
+}
+
+export function closeDevices(): void {
+  for (const device of opened.values()) device.then((each) => each.dispose()).catch(() => {});
+  opened.clear();
+}
