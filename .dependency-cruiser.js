@@ -12,7 +12,7 @@ const MAY_IMPORT = {
   devices: ['kernels', 'graph'],
   ops: ['devices', 'kernels', 'graph'],
   distribute: ['kernels', 'graph'],
-  loop: ['distribute', 'devices/device.ts', 'kernels', 'data', 'ingest', 'graph'],
+  loop: ['distribute', 'devices/device.ts', 'ops/reports.ts', 'kernels', 'data', 'ingest', 'graph'],
   api: ['loop', 'ops', 'kernels', 'distribute', 'data', 'ingest', 'graph'],
   recipes: ['api'],
   worker: ['api', 'loop', 'ops', 'distribute', 'devices', 'kernels', 'data', 'ingest', 'graph'],

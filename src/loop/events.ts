@@ -1,10 +1,12 @@
 // All that a run tells the outside: plain data, which the screen, the store and the command line each read.
 import type { Fitted } from '../ingest/prepared.ts';
 import type { DataIdentity } from '../ingest/sha256.ts';
+import type { OpReport } from '../ops/reports.ts';
 import type { Diagnosis, Examination, LayerFigures, Symptom } from './numerics/reports.ts';
 import type { Settings } from './settings.ts';
 
 export type { DataIdentity, Fitted };
+export type * from '../ops/reports.ts';
 export type * from './numerics/reports.ts';
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
@@ -263,9 +265,14 @@ export type RunEvent =
   | { type: 'failed'; failure: Failure }
   /** It takes the place of `done` in a replica check. */
   | { type: 'checked'; report: CheckReport }
+  /** It does so in a check of the hook file's ops. */
+  | { type: 'opsChecked'; reports: OpReport[] }
   /** It does so in an export of the model. */
   | { type: 'exported'; files: ExportedFile[] }
   /** And so does this, for a new file. */
   | ({ type: 'predicted' } & Predicted);
 
-export type Ending = Extract<RunEvent, { type: 'done' | 'failed' | 'checked' | 'exported' | 'predicted' }>;
+export type Ending = Extract<
+  RunEvent,
+  { type: 'done' | 'failed' | 'checked' | 'opsChecked' | 'exported' | 'predicted' }
+>;

@@ -151,6 +151,7 @@ export function applyEvent(history: History, event: RunEvent): Log | undefined {
     case 'examination':
     case 'dump':
     case 'checked':
+    case 'opsChecked':
     case 'exported':
     case 'predicted':
       break;

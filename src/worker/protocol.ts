@@ -42,6 +42,8 @@ export interface RunRequest {
   singleStep?: boolean;
   /** Trains nothing, but compares the hooks on 1 replica and on as many as the settings say, or on 3 if that is 1. */
   check?: boolean;
+  /** Trains nothing, but checks each op that the hook file defines. */
+  checkOps?: boolean;
   /** The steps to replay op by op before they are taken. It does not change the run. */
   examine?: number[];
   /** Nobody is there to end a pause, so `onNonFinite: 'pause'` stops the run. */
@@ -63,7 +65,7 @@ export type ToWorker =
 export type FromWorker = RunEvent[];
 
 export const isEnding = (event: RunEvent): event is Ending =>
-  ['done', 'failed', 'checked', 'exported', 'predicted'].includes(event.type);
+  ['done', 'failed', 'checked', 'opsChecked', 'exported', 'predicted'].includes(event.type);
 
 /** A check that has found nothing, in the words that the page and the command line share. */
 export function describeAgreement({ replicas, batches, largestDifference }: CheckReport): string {

@@ -1,6 +1,6 @@
 // The likely cause of a fault, and its remedy, in plain words.
 import { backend_util, util } from '@tensorflow/tfjs';
-import { nameOf, type Node } from '../../graph/node.ts';
+import { inOrder, nameOf, type Node } from '../../graph/node.ts';
 import { isSlot } from '../slots.ts';
 import type { Culprit, Spot } from './blame.ts';
 import { isAllFinite, peakOf } from './ranges.ts';
@@ -106,13 +106,16 @@ function divergence(replay: Replay, { least, latest }: Trend, spot: Spot): strin
   return undefined;
 }
 
-/** Whether a `where` takes the value of `node` as one of its sides, with only elementwise ops between. */
-function feedsWhere(node: Node, replay: Replay, seen = new Set<Node>()): boolean {
-  return replay.readersOf(node).some((reader) => {
-    const elementwise = util.arraysEqual(reader.shape, node.shape) && !/MatMul|Conv|Softmax/.test(reader.op);
-    if (seen.has(reader) || reader.origin?.backward || reader.dtype !== 'float32' || !elementwise) return false;
-    return reader.op === 'Select' || feedsWhere(reader, replay, seen.add(reader));
-  });
+/** Whether the value of `node` goes nowhere but into sides of a `where`, with only elementwise ops between. */
+function feedsWhere(node: Node, replay: Replay): boolean {
+  const onward = (each: Node): Node[] =>
+    each.op === 'Select' && each !== node
+      ? []
+      : replay.readersOf(each).filter(({ origin, dtype }) => !origin?.backward && dtype === 'float32');
+  const reached = inOrder(onward(node), onward);
+  const isElementwise = ({ shape, op }: Node): boolean =>
+    util.arraysEqual(shape, node.shape) && !/MatMul|Conv|Softmax/.test(op);
+  return reached.some(({ op }) => op === 'Select') && reached.every(isElementwise);
 }
 
 function untakenSide({ node, trail }: Culprit, replay: Replay): boolean {

@@ -91,3 +91,10 @@ test('comes before a step hook that fails on the NaN', async () => {
   expect(failure.message).toMatch(/NaN/);
   expect(of('nonFinite')).toHaveLength(1);
 });
+
+test("does not take the loss's own where for the cause", async () => {
+  const createModel = scaled('h.sqrt()').replace('.sum(1, true)', '');
+  const createLoss = '() => ([logits, labels]) => losses.sparseCrossEntropy(labels, logits)';
+  const { cause } = await diagnosisOf(planted({ createModel, createLoss }, { 6: '1, 0, 3' }));
+  expect(cause).toMatch(/^The slope of Sqrt is infinite at 0[^]*tf.maximum.$/);
+});
