@@ -2,11 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build, type Plugin } from 'vite';
-import { withRunner } from '../src/cli/headless.ts';
 import { BUILT_SITE } from '../src/cli/server.ts';
-import type { RunEvent } from '../src/worker/protocol.ts';
 import { BATCH_SIZE, type Device } from './cases.ts';
 import { figure, median } from './table.ts';
+import { withPlayers } from './turns.ts';
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 
@@ -25,19 +24,11 @@ const VARIANTS = [
   { name: 'with detection and statistics', site: BUILT_SITE, layers: true },
 ];
 
-/** The start is timed apart, for the statistics compile then, and their first samples come close together. */
-const STEPS: Record<Device, { start: number; end: number }> = {
-  cpu: { start: 500, end: 2000 },
-  webgpu: { start: 80, end: 220 },
+/** The first turns are not counted, for the statistics compile then. A round is `turns` turns of each variant. */
+const TURNS: Record<Device, { ms: number; uncounted: number; turns: number }> = {
+  cpu: { ms: 400, uncounted: 5, turns: 20 },
+  webgpu: { ms: 1200, uncounted: 6, turns: 10 },
 };
-
-interface Timing {
-  /** Milliseconds a step, after the start and over the whole run. */
-  later: number;
-  whole: number;
-  samples: number;
-  dispatches: number;
-}
 
 const withoutDetection = (): Plugin => ({
   name: 'lockstep:without-detection',
@@ -61,47 +52,45 @@ async function buildBare(): Promise<void> {
   });
 }
 
-async function time(device: Device, { site, layers }: (typeof VARIANTS)[number]): Promise<Timing> {
-  const { start, end } = STEPS[device];
-  const arrivals: { step: number; ms: number }[] = [];
-  let samples = 0;
-  const onEvents = (events: RunEvent[]): void => {
-    samples += events.filter(({ type }) => type === 'layers').length;
-    const last = events.findLast((event) => event.type === 'step');
-    if (last && last.step >= start) arrivals.push({ step: last.step, ms: performance.now() });
-  };
-  // Neither a validation nor a short batch's compiling comes between the steps.
-  const overrides = { device, batchSize: BATCH_SIZE, dropRemainder: true, validateEvery: end + 1 };
-  const request = { source: CNN, overrides, stopAtStep: end, layers, predictions: false, checkpoints: false };
-  const ending = await withRunner((run) => run(request, { onEvents }), site);
-  if (ending.type !== 'done') throw new Error(`The run did not finish: ${JSON.stringify(ending)}`);
-  if (layers && samples === 0) throw new Error('The run gave no layer statistics.');
-  const [first, last] = [arrivals[0], arrivals.at(-1)!];
-  const { msPerStep, dispatchesPerStep: dispatches } = ending.summary;
-  return { later: (last.ms - first.ms) / (last.step - first.step), whole: msPerStep!, samples, dispatches };
+const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+
+/** The mean of the turns' ratios, so that the few turns with a sample count in full, and its standard error. */
+function costOf(times: number[], bare: number[]): string {
+  const logs = times.map((time, turn) => Math.log(time / bare[turn]));
+  const mean = logs.reduce((sum, each) => sum + each) / logs.length;
+  const variance = logs.reduce((sum, each) => sum + (each - mean) ** 2, 0) / (logs.length - 1);
+  return `${percent(Math.expm1(mean))} ± ${percent(Math.sqrt(variance / logs.length))} more`;
 }
 
-async function costsOn(device: Device, rounds: number): Promise<string> {
-  const timings = new Map(VARIANTS.map((variant) => [variant, [] as Timing[]]));
-  for (let round = 0; round < rounds; round++) {
-    for (const variant of round % 2 ? VARIANTS.toReversed() : VARIANTS)
-      timings.get(variant)!.push(await time(device, variant));
-  }
-  const bare = timings.get(VARIANTS[0])!;
-  const percent = (ratio: number): string => `${ratio < 1 ? '' : '+'}${(100 * (ratio - 1)).toFixed(1)}%`;
-  const rows = [...timings].map(([{ name, layers }, own]) => {
-    const cost = (key: 'later' | 'whole'): string => {
-      const ratios = own.map((timing, round) => timing[key] / bare[round][key]);
-      return `${percent(median(ratios))} (${percent(Math.min(...ratios))} to ${percent(Math.max(...ratios))})`;
-    };
-    const parts = [
-      `${figure(median(own.map(({ later }) => later)))} ms and ${own[0].dispatches} dispatches a step`,
-      ...(own === bare ? [] : [cost('later'), `${cost('whole')} with the start`]),
-      ...(layers ? [`${median(own.map(({ samples }) => samples))} samples`] : []),
-    ];
-    return `  ${name}: ${parts.join(', ')}`;
+function costsOn(device: Device, rounds: number): Promise<string> {
+  const { ms, uncounted, turns } = TURNS[device];
+  // Neither a validation nor a short batch's compiling comes between the steps.
+  const overrides = { device, batchSize: BATCH_SIZE, dropRemainder: true, validateEvery: 1e9, epochs: 1e3 };
+  const runs = VARIANTS.map(({ site, layers }) => ({
+    site,
+    request: { source: CNN, overrides, layers, predictions: false, checkpoints: false },
+  }));
+  return withPlayers(runs, async (players) => {
+    const times = players.map((): number[] => []);
+    for (let turn = -uncounted; turn < rounds * turns; turn++) {
+      if (turn === 0) for (const { events } of players) events.length = 0;
+      for (const at of turn % 2 ? [...players.keys()].reverse() : players.keys()) {
+        const taken = await players[at].turn(ms);
+        if (turn >= 0) times[at].push(taken.ms / taken.steps);
+      }
+    }
+    const rows = VARIANTS.map(({ name, layers }, at) => {
+      const samples = players[at].events.filter(({ type }) => type === 'layers').length;
+      if (layers && samples === 0) throw new Error('The run gave no layer statistics.');
+      const parts = [
+        `${figure(median(times[at]))} ms a step`,
+        at > 0 && costOf(times[at], times[0]),
+        layers && `${samples} samples`,
+      ];
+      return `  ${name}: ${parts.filter(Boolean).join(', ')}`;
+    });
+    return [`The CNN on ${device}, in ${rounds * turns} turns of ${ms} ms each:`, ...rows].join('\n');
   });
-  return [`The CNN on ${device}, from step ${STEPS[device].start} to ${STEPS[device].end}:`, ...rows].join('\n');
 }
 
 export async function numericsReport(rounds: number): Promise<string> {

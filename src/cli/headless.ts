@@ -1,7 +1,14 @@
 // Drives the built site in headless Chromium, so that the command line trains on the studio's own loop.
 import type { Browser, Page } from 'playwright-core';
 import { BadData, type DataOptions, type SourceFile } from '../ingest/source.ts';
-import { isEnding, type AttachedFile, type Ending, type RunEvent, type RunRequest } from '../worker/protocol.ts';
+import {
+  isEnding,
+  type AttachedFile,
+  type Command,
+  type Ending,
+  type RunEvent,
+  type RunRequest,
+} from '../worker/protocol.ts';
 import { launchBrowser } from './browser.ts';
 import { decode, encode } from './crossing.ts';
 import { CommandError, EXIT } from './exit.ts';
@@ -12,6 +19,8 @@ export interface RunOptions {
   /** Stops the run. */
   signal?: AbortSignal;
   onEvents?(events: RunEvent[]): void;
+  /** Gets the means to pause and continue the run. */
+  onStart?(send: (command: Command) => Promise<void>): void;
   /** Otherwise checkpoints stay in the page, where they serve to get over a lost GPU. */
   withCheckpoints?: boolean;
 }
@@ -63,14 +72,17 @@ function exchange(server: Server, value: unknown): { parcel: Parcel; read<Answer
 }
 
 async function runIn(page: Page, server: Server, request: RunRequest, options: RunOptions = {}): Promise<Ending> {
-  const { signal, onEvents, withCheckpoints = false } = options;
+  const { signal, onEvents, onStart, withCheckpoints = false } = options;
   const { parcel, read } = exchange(server, request);
   const run = await page.evaluateHandle((start) => window.startHeadlessRun(...start), [
     parcel,
     withCheckpoints,
   ] as const);
   // If the browser is gone, the loop below hears of it too.
-  const stop = (): void => void run.evaluate((run) => run.send('stop')).catch(() => {});
+  const send = (command: Command): Promise<void> =>
+    run.evaluate((run, each) => run.send(each), command).catch(() => {});
+  const stop = (): void => void send('stop');
+  onStart?.(send);
   if (signal?.aborted) stop();
   signal?.addEventListener('abort', stop);
   try {

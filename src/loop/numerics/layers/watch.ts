@@ -9,10 +9,11 @@ import { probeOf, type Probe } from './probe.ts';
 /**
  * Samples take this share of the time. So that a short run has some, the share starts at 1. It shrinks with each
  * sample, or with each `SHRINKING_MS` of one that takes longer, and is down after a dozen times.
+ * The early samples so cost about a tenth of a second, however slow the device.
  */
 const SHARE = 0.01;
 const SHRINKING = 2 / 3;
-const SHRINKING_MS = 100;
+const SHRINKING_MS = 10;
 
 /** They also grow rarer as the run grows older, so that an hour has some hundreds. */
 const INTERVAL_MS = 20;
@@ -52,7 +53,7 @@ export class LayerWatch {
     const fits = prepared?.signature === compiled.signature;
     this.misses = fits ? 0 : this.misses + 1;
     this.largestBatch = Math.max(this.largestBatch, batch.examples);
-    if (!this.wanted || run.clock.firstStepMs === null || performance.now() < this.dueAt) return;
+    if (!this.wanted || run.clock.firstStepMs === null || run.clock.now() < this.dueAt) return;
     if (prepared && !prepared.program && !prepared.failure) return;
     const outdated = (!prepared || this.misses >= MOST_MISSES) && batch.examples === this.largestBatch;
     if (!fits && !outdated) return;
@@ -99,6 +100,6 @@ export class LayerWatch {
   private rest(cost: number): void {
     this.share = Math.max(SHARE, this.share * SHRINKING ** Math.max(1, cost / SHRINKING_MS));
     const age = this.run.clock.now() - this.beganAt;
-    this.dueAt = performance.now() + Math.max(INTERVAL_MS, INTERVAL_SHARE * age, cost / this.share);
+    this.dueAt = this.run.clock.now() + Math.max(INTERVAL_MS, INTERVAL_SHARE * age, cost / this.share);
   }
 }
