@@ -106,6 +106,9 @@ export interface Segment {
   fallbacks: FallbackItem[];
 }
 
+export const itemsOf = (segments: Segment[]): PlanItem[] =>
+  segments.flatMap(({ stages, fallbacks }) => [...stages.flat(), ...fallbacks]);
+
 /** The last segment has no fallbacks. */
 export function segmentsOf(plan: Plan): Segment[] {
   const segments: Segment[] = [{ stages: [], fallbacks: [] }];

@@ -1,6 +1,8 @@
 // What the loop asks of a device. Calls take effect in the order in which they are made, awaited or not.
 import type { Graph } from '../graph/graph.ts';
 import type { DType, Values } from '../graph/node.ts';
+import type { Kernel } from '../kernels/language/ir.ts';
+import type { Plan, PlanItem } from '../kernels/plan.ts';
 
 export type Feeds = Record<string, Values>;
 
@@ -19,6 +21,19 @@ export interface Block {
 export interface CompileOptions {
   /** The program takes none of the scratch that all programs share, and is given a block for each run. */
   borrowsScratch?: boolean;
+  /** The program gets a `profiler`, on a device that has plans. */
+  profiled?: boolean;
+}
+
+export interface Profiler {
+  plan: Plan;
+  /** The plan's items, in the order in which they run. */
+  items: PlanItem[];
+  /** What `time` reads: the host's clock, the GPU's timestamps, or the host's clock around a wait for the GPU. */
+  clock: 'host' | 'timestamps' | 'waits';
+  /** Does what `run` does, one item at a time, and gives the milliseconds of each. */
+  time(feeds: Feeds, constants: Values[]): Promise<number[]>;
+  codeOf(kernel: Kernel): { wgsl: string; wasm?: Uint8Array<ArrayBuffer> };
 }
 
 export interface Program {
@@ -30,6 +45,7 @@ export interface Program {
    * `constants` may be those of any graph with the compiled one's signature.
    */
   run(feeds: Feeds, constants: Values[], scratch?: Block): Promise<Values[]>;
+  profiler?: Profiler;
   dispose(): void;
 }
 

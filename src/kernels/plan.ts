@@ -2,6 +2,7 @@
 import type { Graph } from '../graph/graph.ts';
 import { Allocator, placeByLifetime } from '../graph/memory.ts';
 import { nameOf, type DType, type Node } from '../graph/node.ts';
+import { accountFor, type Account } from './account.ts';
 import { fuse, ownerOf, type Group } from './fuse.ts';
 import { generate } from './generate.ts';
 import type { Kernel } from './language/ir.ts';
@@ -19,7 +20,7 @@ export interface Slot {
 
 export type PlanItem =
   /** Runs `kernel` once for each row of buffers. `work` is about the number of operations in one run. */
-  | { kind: 'kernel'; kernel: number; rows: Slot[][]; work: number; ops: string[] }
+  | { kind: 'kernel'; kernel: number; rows: Slot[][]; work: number; accounts?: Account[] }
   | { kind: 'fallback'; node: Node; reads: Slot[]; write: Slot };
 
 export interface Plan {
@@ -117,7 +118,8 @@ function layOut(groups: Group[], outputs: Term[], writes: Map<Term, string>) {
   return { slotOf, stored, feeds, constants, sizes };
 }
 
-export function buildPlan(graph: Graph, target: Target): Plan {
+/** With `profiled`, each kernel's item has an account for each of its rows. */
+export function buildPlan(graph: Graph, target: Target, profiled = false): Plan {
   const { outputs, updates } = lower(graph, target);
   const { groups, inlined } = fuse([...outputs, ...updates.values()]);
   const writes = scheduleUpdates(groups, updates);
@@ -137,15 +139,15 @@ export function buildPlan(graph: Graph, target: Target): Plan {
     }
     const { passes, buffers } = leader.kind === 'launched' ? leader.launch : generate(group, inlined, stored, target);
     const row = buffers.map(slotOf);
-    const ops = [...new Set(group.members.flatMap(({ node }) => node?.op ?? []))];
     for (const [round, pass] of passes.entries()) {
       const text = JSON.stringify(pass);
       if (!kernelByText.has(text)) kernelByText.set(text, kernels.push(pass) - 1);
       const kernel = kernelByText.get(text)!;
       const work = leader.kind === 'launched' ? workOf(pass) : group.work * leader.size;
-      const launch = itemsOf(round).find((item) => item.kind === 'kernel' && item.kernel === kernel);
-      if (launch?.kind === 'kernel') launch.rows.push(row);
-      else itemsOf(round).push({ kind: 'kernel', kernel, rows: [row], work, ops });
+      let launch = itemsOf(round).find((item) => item.kind === 'kernel' && item.kernel === kernel);
+      if (launch?.kind !== 'kernel') itemsOf(round).push((launch = { kind: 'kernel', kernel, rows: [], work }));
+      launch.rows.push(row);
+      if (profiled) (launch.accounts ??= []).push(accountFor(group, inlined, pass, buffers));
     }
   }
   return { kernels, stages: stages.flat(), outputs: outputs.map(slotOf), ...memory };

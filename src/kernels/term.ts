@@ -26,6 +26,8 @@ export interface MapTerm extends Base {
   cost: 'view' | 'arithmetic' | 'loop';
   /** About how many operations one element takes. */
   work: number;
+  /** Whether `work` is the exact number of products that are summed. */
+  products?: boolean;
   /** Whether `at` uses the lanes itself, and so takes one index at a time. */
   scalar?: boolean;
   at(k: Builder, index: Value, reads: Read[]): Value;
@@ -95,7 +97,7 @@ export function mapped(
   { shape, dtype }: Spec,
   inputs: [Tensor, Access][],
   at: MapTerm['at'],
-  traits: Partial<Pick<MapTerm, 'cost' | 'work' | 'scalar' | 'half'>> = {},
+  traits: Partial<Pick<MapTerm, 'cost' | 'work' | 'products' | 'scalar' | 'half'>> = {},
 ): Tensor {
   const edges = inputs.map(([{ term }, access]) => ({ term, access }));
   const size = sizeOf(shape);

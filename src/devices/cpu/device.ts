@@ -2,14 +2,17 @@
 import { evaluateOp } from '../../graph/evaluate.ts';
 import type { Graph } from '../../graph/graph.ts';
 import type { DType, Values } from '../../graph/node.ts';
+import type { Kernel } from '../../kernels/language/ir.ts';
 import { encodeModule, MOST_PAGES } from '../../kernels/language/wasm-encoding.ts';
 import { halfTable } from '../../kernels/language/wasm-half.ts';
 import { emitWasm, hasRelaxedFma } from '../../kernels/language/wasm.ts';
+import { emitWgsl } from '../../kernels/language/wgsl.ts';
 import { OPS } from '../../kernels/ops/registry.ts';
-import { buildPlan, fallbackOpsOf, type Plan, type Slot } from '../../kernels/plan.ts';
+import { buildPlan, fallbackOpsOf, type Plan, type PlanItem, type Slot } from '../../kernels/plan.ts';
 import type { Target } from '../../kernels/term.ts';
-import { Arena, Placement, segmentsOf, valuesOf, wordsOf, type KernelItem, type Span } from '../arena.ts';
-import type { Block, CompileOptions, Device, Feeds, Program } from '../device.ts';
+import { Arena, itemsOf, Placement, segmentsOf, valuesOf, wordsOf } from '../arena.ts';
+import type { FallbackItem, KernelItem, Span } from '../arena.ts';
+import type { Block, CompileOptions, Device, Feeds, Profiler, Program } from '../device.ts';
 import { Pool } from './pool.ts';
 import { TASK_WORDS } from './tasks.ts';
 
@@ -76,15 +79,15 @@ export class CpuDevice implements Device {
   }
 
   async compile(graph: Graph, options?: CompileOptions): Promise<Program> {
-    const plan = buildPlan(graph, TARGET);
+    const plan = buildPlan(graph, TARGET, options?.profiled);
     const placement = new Placement(this.arena, plan, options);
-    return this.load(plan, placement, await WebAssembly.compile(this.encode(plan)));
+    return this.load(plan, placement, await WebAssembly.compile(this.encode(plan.kernels)), options?.profiled);
   }
 
   /** For eager code, which cannot wait. */
   compileNow(graph: Graph): ImmediateProgram {
     const plan = buildPlan(graph, TARGET);
-    return this.load(plan, new Placement(this.arena, plan), new WebAssembly.Module(this.encode(plan)));
+    return this.load(plan, new Placement(this.arena, plan), new WebAssembly.Module(this.encode(plan.kernels)));
   }
 
   async reserve(size: number): Promise<Block> {
@@ -99,7 +102,7 @@ export class CpuDevice implements Device {
     this.pool.dispose();
   }
 
-  private encode({ kernels }: Plan): Uint8Array<ArrayBuffer> {
+  private encode(kernels: Kernel[]): Uint8Array<ArrayBuffer> {
     const options = { relaxedFma: hasRelaxedFma(), halfTable: () => (this.halfTable ??= this.keep(halfTable())) };
     return encodeModule(
       kernels.map((kernel) => emitWasm(kernel, options)),
@@ -107,22 +110,26 @@ export class CpuDevice implements Device {
     );
   }
 
-  private load(plan: Plan, placement: Placement, module: WebAssembly.Module): ImmediateProgram {
+  private load(plan: Plan, placement: Placement, module: WebAssembly.Module, profiled = false): ImmediateProgram {
     const { arena } = this;
     const segments = segmentsOf(plan);
     const launches = segments.flatMap(({ stages }) => stages.flat());
     const tableSize = launches.reduce((size, { rows }) => size + rows.length * rows[0].length, 0);
     const table = arena.allocate(tableSize);
     const slots: Slot[] = [];
-    const jobs = segments.map(({ stages }) => tasksOf(stages, plan, (row) => table + slots.push(...row) - row.length));
-    const together = segments.map(({ stages }) =>
-      stages.flat().some(({ work, rows }) => work * rows.length > TASK_WORK),
+    const tables = new Map(
+      launches.flatMap(({ rows }) => rows.map((row) => [row, table + slots.push(...row) - row.length])),
     );
+    // A profile has a job for each launch, after those of the segments.
+    const work = [...segments.map(({ stages }) => stages), ...(profiled ? launches.map((launch) => [[launch]]) : [])];
+    const jobs = work.map((stages) => tasksOf(stages, plan, (row) => tables.get(row)!));
+    const together = work.map((stages) => stages.flat().some(({ work, rows }) => work * rows.length > TASK_WORK));
     const loaded = this.pool.load({ module, jobs });
+    const runJob = (job: number): void => loaded.run(job, together[job]);
 
     let linkedTo: Block | undefined;
     let uploaded: Values[] | undefined;
-    const runNow: ImmediateProgram['runNow'] = (feeds, constants, scratch) => {
+    const feed = (feeds: Feeds, constants: Values[], scratch?: Block): void => {
       placement.borrowed = scratch;
       if (linkedTo !== placement.scratch) {
         slots.forEach((slot, index) => (this.words[table + index] = placement.spanOf(slot).address));
@@ -132,23 +139,40 @@ export class CpuDevice implements Device {
       }
       [linkedTo, uploaded] = [placement.scratch, constants];
       for (const [name, slot] of plan.feeds) this.put(placement.spanOf(slot), feeds[name]);
-
+    };
+    const fallBack = ({ node, reads, write }: FallbackItem): void => {
+      const inputs = Object.keys(node.inputs).map((name, index) => [name, this.get(placement.spanOf(reads[index]))]);
+      this.put(placement.spanOf(write), evaluateOp(node, Object.fromEntries(inputs), OPS));
+    };
+    const runNow: ImmediateProgram['runNow'] = (feeds, constants, scratch) => {
+      feed(feeds, constants, scratch);
       for (const [job, { fallbacks }] of segments.entries()) {
-        loaded.run(job, together[job]);
-        for (const { node, reads, write } of fallbacks) {
-          const inputs = Object.keys(node.inputs).map((name, index) => [
-            name,
-            this.get(placement.spanOf(reads[index])),
-          ]);
-          this.put(placement.spanOf(write), evaluateOp(node, Object.fromEntries(inputs), OPS));
-        }
+        runJob(job);
+        fallbacks.forEach(fallBack);
       }
       return plan.outputs.map((slot) => this.get(placement.spanOf(slot)));
     };
+    const profiler = (items: PlanItem[]): Profiler => ({
+      plan,
+      items,
+      clock: 'host',
+      codeOf: (kernel) => ({ wgsl: emitWgsl(kernel, { shaderF16: false }), wasm: this.encode([kernel]) }),
+      async time(feeds, constants) {
+        feed(feeds, constants);
+        let job = segments.length;
+        return items.map((item) => {
+          const start = performance.now();
+          if (item.kind === 'kernel') runJob(job++);
+          else fallBack(item);
+          return performance.now() - start;
+        });
+      },
+    });
     return {
-      counts: { dispatches: launches.length, submits: jobs.length, fallbackOps: fallbackOpsOf(plan) },
+      counts: { dispatches: launches.length, submits: segments.length, fallbackOps: fallbackOpsOf(plan) },
       scratchSize: plan.sizes.scratch,
       runNow,
+      profiler: profiled ? profiler(itemsOf(segments)) : undefined,
       run: async (...given) => runNow(...given),
       dispose() {
         loaded.unload();

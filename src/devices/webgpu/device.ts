@@ -4,11 +4,12 @@ import type { DType, Values } from '../../graph/node.ts';
 import { emitWgsl, workgroupsFor } from '../../kernels/language/wgsl.ts';
 import { buildPlan, fallbackOpsOf } from '../../kernels/plan.ts';
 import type { Target } from '../../kernels/term.ts';
-import { Placement, segmentsOf, wordsOf, type KernelItem } from '../arena.ts';
-import type { Block, CompileOptions, Device, Program } from '../device.ts';
+import { itemsOf, Placement, segmentsOf, wordsOf, type FallbackItem, type KernelItem } from '../arena.ts';
+import type { Block, CompileOptions, Device, Feeds, Profiler, Program } from '../device.ts';
 import { GpuFallback } from './fallback.ts';
 import { GpuMemory } from './memory.ts';
 import { canUseShaderF16 } from './shader-f16.ts';
+import { hasTimestamps, timeByWaiting, timeDispatches } from './stopwatch.ts';
 
 /** On the software adapter every load is a gather, so the largest tile wins. A GPU needs more threads than that leaves. */
 const SOFTWARE: Target = { accumulators: 32, vectorLoadCost: 4, unroll: 1 };
@@ -17,8 +18,8 @@ export const HARDWARE: Target = { accumulators: 4, vectorLoadCost: 1, unroll: 4 
 /** The largest alignment that WebGPU may ask of a binding's offset, in words. */
 const TABLE_ALIGNMENT = 64;
 
-/** A device has only the features that it was asked for, and the stock backend asks for neither of these. */
-const WANTED_FEATURES: GPUFeatureName[] = ['subgroups', 'shader-f16'];
+/** A device has only the features that it was asked for. */
+const WANTED_FEATURES: GPUFeatureName[] = ['subgroups', 'shader-f16', 'timestamp-query'];
 
 export const isSoftware = ({ info }: GPUAdapter): boolean =>
   info.isFallbackAdapter || info.architecture === 'swiftshader';
@@ -82,7 +83,7 @@ class WebGpuDevice implements Device {
 
   async compile(graph: Graph, options?: CompileOptions): Promise<Program> {
     const { gpu, memory, shaderF16 } = this;
-    const plan = buildPlan(graph, this.target);
+    const plan = buildPlan(graph, this.target, options?.profiled);
     const placement = await this.inTurn(() => new Placement(memory.arena, plan, options));
     const pipelines = await Promise.all(
       plan.kernels.map((kernel) => this.pipelineFor(emitWgsl(kernel, { shaderF16 }))),
@@ -112,40 +113,74 @@ class WebGpuDevice implements Device {
       }
     };
 
+    const dispatch = (launch: KernelItem, pass: GPUComputePassEncoder): void => {
+      pass.setPipeline(pipelines[launch.kernel]);
+      pass.setBindGroup(0, bindings.get(launch)!);
+      pass.dispatchWorkgroups(...workgroupsFor(plan.kernels[launch.kernel]), launch.rows.length);
+    };
     const encode = (stages: KernelItem[][]): GPUCommandEncoder => {
       const encoder = gpu.createCommandEncoder();
       const pass = encoder.beginComputePass();
-      for (const launch of stages.flat()) {
-        pass.setPipeline(pipelines[launch.kernel]);
-        pass.setBindGroup(0, bindings.get(launch)!);
-        pass.dispatchWorkgroups(...workgroupsFor(plan.kernels[launch.kernel]), launch.rows.length);
-      }
+      for (const launch of stages.flat()) dispatch(launch, pass);
       pass.end();
       return encoder;
     };
+    const spanOf = placement.spanOf.bind(placement);
+    const fallBack = ({ node, reads, write }: FallbackItem): Promise<void> =>
+      this.fallback.run(node, reads.map(spanOf), spanOf(write));
 
-    const replay = async (feeds: Int32Array, constants: Values[]): Promise<{ values: Promise<Values[]> }> => {
+    const spareFeeds: Int32Array[] = [];
+    const pack = (feeds: Feeds): Int32Array => {
+      const packed = spareFeeds.pop() ?? new Int32Array(plan.sizes.feeds);
+      for (const [name, { offset }] of plan.feeds) packed.set(wordsOf(feeds[name]), offset);
+      return packed;
+    };
+    const feed = (packed: Int32Array, constants: Values[]): void => {
       if (linkedTo?.scratch !== placement.scratch || linkedTo.buffer !== memory.buffer) link();
       if (uploaded !== constants) {
-        for (const [index, slot] of plan.constants) memory.put(placement.spanOf(slot).address, constants[index]);
+        for (const [index, slot] of plan.constants) memory.put(spanOf(slot).address, constants[index]);
       }
       uploaded = constants;
-      memory.put(placement.feeds, feeds);
-      const spanOf = placement.spanOf.bind(placement);
+      memory.put(placement.feeds, packed);
+    };
+
+    const replay = async (packed: Int32Array, constants: Values[]): Promise<{ values: Promise<Values[]> }> => {
+      feed(packed, constants);
       for (const { stages, fallbacks } of segments.slice(0, -1)) {
         gpu.queue.submit([encode(stages).finish()]);
-        for (const { node, reads, write } of fallbacks) await this.fallback.run(node, reads.map(spanOf), spanOf(write));
+        for (const item of fallbacks) await fallBack(item);
       }
       return { values: memory.submitAndRead(encode(segments.at(-1)!.stages), plan.outputs.map(spanOf)) };
     };
 
-    const spareFeeds: Int32Array[] = [];
+    const time = async (packed: Int32Array, constants: Values[]): Promise<number[]> => {
+      feed(packed, constants);
+      const times: number[][] = [];
+      for (const { stages, fallbacks } of segments) {
+        times.push(
+          await timeDispatches(
+            gpu,
+            stages.flat().map((launch) => (pass) => dispatch(launch, pass)),
+          ),
+        );
+        for (const item of fallbacks) times.push([await timeByWaiting(gpu, () => fallBack(item))]);
+      }
+      return times.flat();
+    };
+    const profiler = (): Profiler => ({
+      plan,
+      items: itemsOf(segments),
+      clock: hasTimestamps(gpu) ? 'timestamps' : 'waits',
+      codeOf: (kernel) => ({ wgsl: emitWgsl(kernel, { shaderF16 }) }),
+      time: (feeds, constants) => this.unlessLost(this.inTurn(time.bind(null, pack(feeds), constants))),
+    });
+
     return {
       counts: { dispatches: launches.length, submits: segments.length, fallbackOps: fallbackOpsOf(plan) },
       scratchSize: plan.sizes.scratch,
+      profiler: options?.profiled ? profiler() : undefined,
       run: async (feeds, constants, scratch) => {
-        const packed = spareFeeds.pop() ?? new Int32Array(plan.sizes.feeds);
-        for (const [name, { offset }] of plan.feeds) packed.set(wordsOf(feeds[name]), offset);
+        const packed = pack(feeds);
         const { values } = await this.inTurn(() => ((placement.borrowed = scratch), replay(packed, constants)));
         spareFeeds.push(packed);
         return this.unlessLost(values);

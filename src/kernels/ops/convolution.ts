@@ -71,7 +71,7 @@ export const CONVOLUTION_OPS: Record<string, Op> = {
         outer: pixels,
         rows: g.batchSize,
         columns: g.inChannels,
-        depth: Math.ceil((g.filterHeight * g.filterWidth * sizeOf(dy.shape.slice(1))) / pixels),
+        depth: (g.filterHeight * g.filterWidth * sizeOf(dy.shape.slice(1))) / pixels,
         place: (pixel, batch, channel) => batch.mul(pixels).add(pixel).mul(g.inChannels).add(channel),
         walk(k, pixel, visit) {
           const [y, x] = unravel(pixel, [g.inHeight, g.inWidth]);

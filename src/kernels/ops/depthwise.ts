@@ -1,4 +1,5 @@
 // Depthwise convolution and its gradients. No sum runs over channels, so the lanes do, and each result is one loop.
+import { sizeOf } from '../../graph/node.ts';
 import { ravel, unravel, type Builder } from '../language/builder.ts';
 import type { Value } from '../language/value.ts';
 import { mapped, reshaped, type Access, type MapTerm, type Op, type Read, type Tensor } from '../term.ts';
@@ -21,7 +22,7 @@ function sumsOfProducts(
     walk(k, unravel(index, shape), reads, (a, b) => total.set(a.fma(b, total.get())));
     return total.get();
   };
-  return mapped({ shape, dtype: 'float32' }, inputs, at, { ...traits, cost: 'loop' });
+  return mapped({ shape, dtype: 'float32' }, inputs, at, { ...traits, cost: 'loop', products: true });
 }
 
 export const DEPTHWISE_OPS: Record<string, Op> = {
@@ -73,8 +74,9 @@ export const DEPTHWISE_OPS: Record<string, Op> = {
       const g = geometry(shape, filter.shape, attrs, true);
       const [vertical, horizontal] = axesOf(g);
       const fanOut = filter.shape[3];
+      const work = (g.filterHeight * g.filterWidth * dy.term.size) / sizeOf(shape);
       // The loops depend on the pixel, so the four lanes must lie in one.
-      const traits = { work: g.filterHeight * g.filterWidth * fanOut, scalar: g.inChannels % 4 !== 0 };
+      const traits = { work, scalar: g.inChannels % 4 !== 0 };
       return sumsOfProducts(shape, [dy, filter], traits, (k, [batch, y, x, channel], [readGradient, readWeight], add) =>
         eachCovering(k, vertical, y, (outY, tapY) =>
           eachCovering(k, horizontal, x, (outX, tapX) =>
