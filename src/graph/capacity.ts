@@ -12,6 +12,8 @@ export function setCapacity(bytes: number): void {
   capacity = bytes;
 }
 
+export const deviceCapacity = (): number => capacity;
+
 export const shortfall = (needed: number, available: number): string =>
   `${needed.toLocaleString('en')} bytes, but the device has ${available.toLocaleString('en')}`;
 

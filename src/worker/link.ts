@@ -34,7 +34,7 @@ export function startWorker(request: RunRequest, onEvents: (events: RunEvent[]) 
   function awaitSignOfLife(): void {
     clearTimeout(stopTimer);
     stopTimer = setTimeout(
-      () => fail('The run did not answer Stop, so it was ended. A hook may loop for ever.'),
+      () => fail('The run did not answer Stop, so it was ended. A hook or a kernel may loop for ever.'),
       STOP_PATIENCE_MS,
     );
   }

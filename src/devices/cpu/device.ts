@@ -1,11 +1,12 @@
 // Replays a plan as WebAssembly SIMD, on a pool of threads that share one memory.
 import { evaluateOp } from '../../graph/evaluate.ts';
 import type { Graph } from '../../graph/graph.ts';
+import { aligned } from '../../graph/memory.ts';
 import type { DType, Values } from '../../graph/node.ts';
 import type { Kernel } from '../../kernels/language/ir.ts';
 import { encodeModule, MOST_PAGES } from '../../kernels/language/wasm-encoding.ts';
 import { halfTable } from '../../kernels/language/wasm-half.ts';
-import { emitWasm, hasRelaxedFma } from '../../kernels/language/wasm.ts';
+import { emitWasm, hasRelaxedFma, ownWords } from '../../kernels/language/wasm.ts';
 import { emitWgsl } from '../../kernels/language/wgsl.ts';
 import { OPS } from '../../kernels/ops/registry.ts';
 import { buildPlan, fallbackOpsOf, type Plan, type PlanItem, type Slot } from '../../kernels/plan.ts';
@@ -124,7 +125,9 @@ export class CpuDevice implements Device {
     const work = [...segments.map(({ stages }) => stages), ...(profiled ? launches.map((launch) => [[launch]]) : [])];
     const jobs = work.map((stages) => tasksOf(stages, plan, (row) => tables.get(row)!));
     const together = work.map((stages) => stages.flat().some(({ work, rows }) => work * rows.length > TASK_WORK));
-    const loaded = this.pool.load({ module, jobs });
+    const ownSize = aligned(plan.kernels.reduce((most, kernel) => Math.max(most, ownWords(kernel)), 0));
+    const own = Array.from({ length: this.pool.threads }, () => arena.allocate(ownSize));
+    const loaded = this.pool.load({ module, jobs, own: own.map((address) => 4 * address) });
     const runJob = (job: number): void => loaded.run(job, together[job]);
 
     let linkedTo: Block | undefined;
@@ -178,6 +181,7 @@ export class CpuDevice implements Device {
         loaded.unload();
         placement.dispose();
         arena.free(table, tableSize);
+        for (const address of own) arena.free(address, ownSize);
       },
     };
   }

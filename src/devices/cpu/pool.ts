@@ -1,5 +1,5 @@
 // The threads of the `cpu` device. The thread that owns the pool works too.
-import { awaitFinished, CONTROL, kernelsOf, TASK_WORDS, takeTasks, type Loadable, type ToThread } from './tasks.ts';
+import { awaitFinished, CONTROL, instanceOf, TASK_WORDS, takeTasks, type Loadable, type ToThread } from './tasks.ts';
 
 export interface Loaded {
   /** Returns when the job is done. Without `together`, the helpers are left asleep. */
@@ -21,20 +21,26 @@ export class Pool {
       { length: threads - 1 },
       () => new Worker(new URL('./thread.ts', import.meta.url), { type: 'module' }),
     );
-    this.tell({ type: 'start', memory, control: this.control });
+    for (const [index, helper] of this.helpers.entries())
+      helper.postMessage({ type: 'start', memory, control: this.control, thread: index + 1 } satisfies ToThread);
   }
 
-  load({ module, jobs }: Loadable): Loaded {
+  get threads(): number {
+    return this.helpers.length + 1;
+  }
+
+  load(loadable: Loadable): Loaded {
+    const { jobs } = loadable;
     const program = this.programs++;
-    const kernels = kernelsOf(module, this.memory);
-    this.tell({ type: 'load', program, module, jobs });
+    const instance = instanceOf(loadable, this.memory, 0);
+    this.tell({ type: 'load', program, ...loadable });
     return {
       unload: () => this.tell({ type: 'unload', program }),
       run: (job, together) => {
         const { base, control } = this;
         if (together) this.tell({ type: 'run', program, job, base });
         this.base = (base + jobs[job].length / TASK_WORDS) | 0;
-        takeTasks(control, base, jobs[job], kernels);
+        takeTasks(control, base, jobs[job], instance);
         awaitFinished(control, this.base);
         if (Atomics.exchange(control, CONTROL.failed, 0))
           throw new Error('A compiled kernel trapped on the cpu device.');

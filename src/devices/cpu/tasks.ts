@@ -4,7 +4,7 @@
 /** A task is five words: the kernel, its first item, its end, its table's byte address, and the tasks it waits for. */
 export const TASK_WORDS = 5;
 
-export type KernelFunction = (first: number, end: number, table: number) => void;
+export type KernelFunction = (first: number, end: number, table: number, own: number) => void;
 
 /** The places in the control array, a cache line apart. The first two count tasks over all jobs, and may wrap. */
 export const CONTROL = { taken: 0, finished: 16, sleepers: 32, failed: 48, length: 64 };
@@ -24,7 +24,7 @@ export function awaitFinished(control: Int32Array, count: number): void {
 }
 
 /** `base` is the number of tasks in all earlier jobs. */
-export function takeTasks(control: Int32Array, base: number, tasks: Int32Array, kernels: KernelFunction[]): void {
+export function takeTasks(control: Int32Array, base: number, tasks: Int32Array, { kernels, own }: Instance): void {
   for (;;) {
     const ticket = Atomics.load(control, CONTROL.taken);
     const at = ((ticket - base) | 0) * TASK_WORDS;
@@ -32,7 +32,7 @@ export function takeTasks(control: Int32Array, base: number, tasks: Int32Array, 
     if (Atomics.compareExchange(control, CONTROL.taken, ticket, ticket + 1) !== ticket) continue;
     awaitFinished(control, base + tasks[at + 4]);
     try {
-      kernels[tasks[at]](tasks[at + 1], tasks[at + 2], tasks[at + 3]);
+      kernels[tasks[at]](tasks[at + 1], tasks[at + 2], tasks[at + 3], own);
     } catch {
       Atomics.store(control, CONTROL.failed, 1);
     }
@@ -45,13 +45,23 @@ export interface Loadable {
   module: WebAssembly.Module;
   /** The tasks of each job. */
   jobs: Int32Array[];
+  /** For each thread, the byte address of the memory in which it keeps shared and private tensors. */
+  own: number[];
 }
 
-export const kernelsOf = (module: WebAssembly.Module, memory: WebAssembly.Memory): KernelFunction[] =>
-  Object.values(new WebAssembly.Instance(module, { env: { memory } }).exports) as KernelFunction[];
+/** A program as one thread has it. */
+export interface Instance {
+  kernels: KernelFunction[];
+  own: number;
+}
+
+export function instanceOf({ module, own }: Loadable, memory: WebAssembly.Memory, thread: number): Instance {
+  const { exports } = new WebAssembly.Instance(module, { env: { memory } });
+  return { kernels: Object.values(exports) as KernelFunction[], own: own[thread] };
+}
 
 export type ToThread =
-  | { type: 'start'; memory: WebAssembly.Memory; control: Int32Array }
+  | { type: 'start'; memory: WebAssembly.Memory; control: Int32Array; thread: number }
   | ({ type: 'load'; program: number } & Loadable)
   | { type: 'unload'; program: number }
   | { type: 'run'; program: number; job: number; base: number };

@@ -1,8 +1,8 @@
 // The entry of a helper thread.
-import { kernelsOf, takeTasks, type KernelFunction, type ToThread } from './tasks.ts';
+import { instanceOf, takeTasks, type Instance, type ToThread } from './tasks.ts';
 
 let shared: Extract<ToThread, { type: 'start' }>;
-const programs = new Map<number, { kernels: KernelFunction[]; jobs: Int32Array[] }>();
+const programs = new Map<number, { instance: Instance; jobs: Int32Array[] }>();
 
 self.onmessage = ({ data: message }: MessageEvent<ToThread>): void => {
   switch (message.type) {
@@ -10,14 +10,17 @@ self.onmessage = ({ data: message }: MessageEvent<ToThread>): void => {
       shared = message;
       return;
     case 'load':
-      programs.set(message.program, { kernels: kernelsOf(message.module, shared.memory), jobs: message.jobs });
+      programs.set(message.program, {
+        instance: instanceOf(message, shared.memory, shared.thread),
+        jobs: message.jobs,
+      });
       return;
     case 'unload':
       programs.delete(message.program);
       return;
     case 'run': {
-      const { kernels, jobs } = programs.get(message.program)!;
-      return takeTasks(shared.control, message.base, jobs[message.job], kernels);
+      const { instance, jobs } = programs.get(message.program)!;
+      return takeTasks(shared.control, message.base, jobs[message.job], instance);
     }
   }
 };

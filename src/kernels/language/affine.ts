@@ -16,6 +16,28 @@ export interface Affine<Atom extends Bounded> {
   high: number;
 }
 
+const [LEAST, MOST] = [-(2 ** 31), 2 ** 31 - 1];
+
+/** A result that may wrap around can be any integer. */
+const unwrapped = (low: number, high: number): [number, number] =>
+  low >= LEAST && high <= MOST ? [low, high] : [LEAST, MOST];
+
+/** The bounds of the sum, if nothing wrapped around. */
+function extentOf(terms: [Bounded, number][], constant: number): [number, number] {
+  let [least, most] = [constant, constant];
+  for (const [atom, factor] of terms) {
+    const ends = [factor * Math.max(atom.low, LEAST), factor * Math.min(atom.high, MOST)];
+    least += ends[factor > 0 ? 0 : 1];
+    most += ends[factor > 0 ? 1 : 0];
+  }
+  return [least, most];
+}
+
+export function mayWrap({ terms, constant }: Affine<Bounded>): boolean {
+  const [least, most] = extentOf(terms, constant);
+  return least < LEAST || most > MOST;
+}
+
 export function affine<Atom extends Bounded>(
   terms: [Atom, number][],
   constant: number,
@@ -23,25 +45,21 @@ export function affine<Atom extends Bounded>(
   high = Infinity,
 ): Affine<Atom> {
   const kept = terms.filter(([, factor]) => factor !== 0).sort(([a], [b]) => a.id - b.id);
-  let [least, most] = [constant, constant];
-  for (const [atom, factor] of kept) {
-    least += factor * (factor > 0 ? atom.low : atom.high);
-    most += factor * (factor > 0 ? atom.high : atom.low);
-  }
+  const [least, most] = unwrapped(...extentOf(kept, constant));
   return { terms: kept, constant, low: Math.max(low, least), high: Math.min(high, most) };
 }
 
 export function sum<Atom extends Bounded>(a: Affine<Atom>, b: Affine<Atom>): Affine<Atom> {
   const factors = new Map(a.terms);
   for (const [atom, factor] of b.terms) factors.set(atom, ((factors.get(atom) ?? 0) + factor) | 0);
-  return affine([...factors], (a.constant + b.constant) | 0, a.low + b.low, a.high + b.high);
+  return affine([...factors], (a.constant + b.constant) | 0, ...unwrapped(a.low + b.low, a.high + b.high));
 }
 
 export function scaled<Atom extends Bounded>(form: Affine<Atom>, by: number): Affine<Atom> {
   if (by === 0) return affine([], 0);
   const terms = form.terms.map(([atom, factor]): [Atom, number] => [atom, Math.imul(factor, by)]);
   const [low, high] = by > 0 ? [form.low, form.high] : [form.high, form.low];
-  return affine(terms, Math.imul(form.constant, by), low * by, high * by);
+  return affine(terms, Math.imul(form.constant, by), ...unwrapped(low * by, high * by));
 }
 
 /** Writes `form` as `unit × whole + rest`, where `whole` takes every term that `unit` divides. */

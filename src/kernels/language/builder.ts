@@ -1,33 +1,55 @@
 // The statements of the kernel language: buffers, variables, loops and branches.
 import { affine } from './affine.ts';
+import { applyAtoms, atomOfForm, LANE, widened } from './atoms.ts';
 import { halfBits } from './half.ts';
 import { withoutDeadCode, type Address, type Element, type Kernel, type Lanes, type Scalar } from './ir.ts';
-import { registerOf, Scopes, type Atom } from './scopes.ts';
-import { applyAtoms, atomOfForm, LANE, Value, widened, type Operand } from './value.ts';
+import type { Statement, Workgroup } from './ir.ts';
+import { registerOf, Scopes, type Atom, type Manner } from './scopes.ts';
+import { scalarOf, Value, type Operand, type ValueType } from './value.ts';
 
 export interface Variable {
   get(): Value;
-  set(value: Value): void;
+  set(value: Operand): void;
 }
 
-/** An array in device memory. A load may move out of loops, so a kernel must not load what it has stored. */
+/** An array in device memory. */
 export interface Buffer {
   /** With a vector of indices, it gives a vector. */
   load(index: Value): Value;
   store(index: Value, value: Value): void;
 }
 
+interface Memory {
+  buffer: Address['buffer'];
+  element: Element;
+  /** Given for memory that the kernel may both store and load, whose loads stay in their places. It sees each access. */
+  watch?(address: Address): void;
+}
+
 const LANES = [0, 1, 2, 3];
 
 export class Builder {
-  private readonly scopes = new Scopes();
+  /** @internal */
+  readonly scopes: Scopes;
+  private readonly workgroup?: Workgroup;
+  private readonly threadAtom?: Atom;
   private readonly itemAtom: Atom;
   private readonly items: number;
   private readonly buffers: Element[] = [];
 
-  constructor(items: number) {
+  /** With `threads`, each item is a workgroup. */
+  constructor(items: number, threads?: number, manner?: Manner) {
+    this.scopes = new Scopes(manner);
     this.items = items;
     this.itemAtom = this.scopes.fresh('i32', 1, { low: 0, high: items - 1 });
+    if (threads === undefined) return;
+    this.threadAtom = this.scopes.fresh('i32', 1, { low: 0, high: threads - 1 });
+    this.workgroup = { threads, thread: registerOf(this.threadAtom) };
+  }
+
+  /** The thread within its workgroup, from 0. */
+  get thread(): Value {
+    return this.threadAtom ? new Value(this.scopes, this.threadAtom) : this.index(0);
   }
 
   /** The work item, from 0. */
@@ -40,20 +62,26 @@ export class Builder {
     return new Value(this.scopes, affine([[LANE, 1]], 0));
   }
 
-  constant(type: Scalar, value: number): Value {
-    return Value.constant(this.scopes, type, value);
+  constant(type: ValueType, value: number): Value {
+    return Value.constant(this.scopes, scalarOf(type), value);
   }
 
   index(operand: Operand): Value {
-    return typeof operand === 'number' ? this.constant('i32', operand) : operand;
+    return this.constant('i32', 0).like(operand);
   }
 
   /**
    * Declares the kernel's next buffer. Booleans lie in memory as 32-bit zeros and ones. `f16` is for storage only: a
-   * load gives an `f32`, and a store rounds to the nearest. Work items may store neighbouring halves.
+   * load gives an `f32`, and a store rounds to the nearest. Work items may store neighbouring halves. A load may
+   * move out of loops, so the kernel must not load what it has stored here.
    */
   buffer(type: Element | 'bool'): Buffer {
-    const buffer = this.buffers.push(type === 'bool' ? 'i32' : type) - 1;
+    const element = type === 'bool' ? 'i32' : type;
+    return this.view({ buffer: this.buffers.push(element) - 1, element }, type);
+  }
+
+  /** @internal */
+  view(buffer: Memory, type: Scalar | 'f16'): Buffer {
     if (type === 'f16') {
       return {
         load: (index) => this.load(buffer, 'f32', index),
@@ -70,18 +98,18 @@ export class Builder {
   variable(initial: Value, lanes: Lanes = initial.lanes): Variable {
     const { scopes } = this;
     const { type } = initial;
-    const fitted = (value: Value) => registerOf(widened(scopes, initial.like(value).atom, lanes));
-    const variable = registerOf(scopes.fresh(type, lanes));
-    scopes.append({ kind: 'declare', variable, value: fitted(initial) });
+    const fitted = (value: Operand) => scopes.use(widened(scopes, initial.like(value).atom, lanes));
+    const variable = scopes.fresh(type, lanes);
+    scopes.append({ kind: 'declare', variable: registerOf(variable), value: fitted(initial) });
     return {
       get() {
-        const atom = scopes.fresh(type, lanes);
-        scopes.append({ kind: 'apply', result: registerOf(atom), operator: 'copy', operands: [variable] });
+        const atom = scopes.fresh(type, lanes, { loaded: true });
+        scopes.append({ kind: 'apply', result: registerOf(atom), operator: 'copy', operands: [scopes.use(variable)] });
         return new Value(scopes, atom);
       },
       set(value) {
-        if (value.lanes > lanes) throw new Error('A kernel assigns a vector to a scalar variable.');
-        scopes.append({ kind: 'assign', variable, value: fitted(value) });
+        if (initial.like(value).lanes > lanes) throw new Error('A kernel assigns a vector to a scalar variable.');
+        scopes.append({ kind: 'assign', variable: scopes.use(variable), value: fitted(value) });
       },
     };
   }
@@ -92,10 +120,16 @@ export class Builder {
     const { low, high } = end.sub(first).form;
     if (high <= 0) return;
     if (low === 1 && high === 1) return body(first);
-    const bounds = { from: registerOf(first.atom), to: registerOf(end.atom) };
+    this.count(first, end, body);
+  }
+
+  /** A loop that is written as one, however few its rounds. */
+  count(first: Value, end: Value, body: (counter: Value) => void): void {
+    if (first.lanes > 1 || end.lanes > 1) throw new Error('The bounds of a loop must be scalars, but one is a vector.');
+    const bounds = { from: this.scopes.use(first.atom), to: this.scopes.use(end.atom) };
     let counter!: Atom;
     const statements = this.scopes.nested('loop', () => {
-      counter = this.scopes.fresh('i32', 1, { low: first.form.low, high: end.form.high - 1 });
+      counter = this.scopes.fresh('i32', 1, { low: first.form.low, high: Math.max(first.form.low, end.form.high - 1) });
       body(new Value(this.scopes, counter));
     });
     this.scopes.append({ kind: 'loop', counter: registerOf(counter), ...bounds, body: statements });
@@ -117,33 +151,57 @@ export class Builder {
 
   when(condition: Value, body: () => void): void {
     if (condition.known !== undefined) return condition.known ? body() : undefined;
-    const register = registerOf(condition.atom);
+    this.branch(condition, body);
+  }
+
+  /** A branch that is written as one, even where its condition is known. */
+  branch(condition: Value, body: () => void): void {
+    const register = this.scopes.use(condition.atom);
     this.scopes.append({ kind: 'if', condition: register, body: this.scopes.nested('if', body) });
   }
 
-  finish(): Kernel {
-    const { items, buffers } = this;
-    return { items, item: registerOf(this.itemAtom), buffers, body: withoutDeadCode(this.scopes.root.statements) };
+  /** Runs `body` until it comes to a `break`. */
+  repeat(body: () => void): void {
+    this.scopes.append({ kind: 'repeat', body: this.scopes.nested('loop', body) });
+  }
+
+  block(body: () => void): Statement & { kind: 'block' } {
+    const block = { kind: 'block' as const, body: this.scopes.nested('block', body) };
+    this.scopes.append(block);
+    return block;
+  }
+
+  add(kind: 'break' | 'barrier'): Statement {
+    const statement = { kind };
+    this.scopes.append(statement);
+    return statement;
+  }
+
+  /** `refine` takes the statements as they were written. */
+  finish(refine: (body: Statement[]) => Statement[] = withoutDeadCode): Kernel {
+    const { items, buffers, workgroup, scopes } = this;
+    scopes.root.open = false;
+    const body = refine(scopes.root.statements);
+    return { items, item: registerOf(this.itemAtom), buffers, body, ...(workgroup && { workgroup }) };
   }
 
   /** The first of four neighbours, or `undefined` where the lanes of `index` lie apart. */
   private neighbours(index: Value): Value | undefined {
     const first = index.sub(this.lane);
-    return first.lanes === 1 ? first.within(index.form.low, index.form.high) : undefined;
+    return first.lanes === 1 ? first.narrowed(index.form.low, index.form.high) : undefined;
   }
 
-  private address(buffer: number, { form }: Value): { address: Address; operands: Atom[] } {
+  private address({ buffer, element }: Memory, { form }: Value): { address: Address; operands: Atom[] } {
     // WebAssembly adds the offset without wrapping, so it can stand apart only where both parts are not negative.
-    const offset = form.constant > 0 && form.low >= form.constant ? form.constant : 0;
+    const offset = form.constant > 0 && form.constant < 2 ** 30 && form.low >= form.constant ? form.constant : 0;
     const address: Address = { buffer, offset };
-    if (this.buffers[buffer] === 'f16')
-      address.even = form.constant % 2 === 0 && form.terms.every(([, factor]) => factor % 2 === 0);
-    if (form.terms.length === 0 && form.constant >= 0) return { address, operands: [] };
+    if (element === 'f16') address.even = form.constant % 2 === 0 && form.terms.every(([, factor]) => factor % 2 === 0);
+    if (form.terms.length === 0 && form.constant === offset) return { address, operands: [] };
     const index = atomOfForm(this.scopes, affine(form.terms, form.constant - offset));
-    return { address: { ...address, index: registerOf(index) }, operands: [index] };
+    return { address: { ...address, index: this.scopes.use(index) }, operands: [index] };
   }
 
-  private load(buffer: number, type: Scalar, index: Value): Value {
+  private load(buffer: Memory, type: Scalar, index: Value): Value {
     const first = index.lanes === 1 ? index : this.neighbours(index);
     if (!first) {
       const lanes = LANES.map((lane) => this.load(buffer, type, index.lane(lane)).atom);
@@ -151,19 +209,27 @@ export class Builder {
     }
     const { address, operands } = this.address(buffer, first);
     const facts = { type, lanes: index.lanes };
-    const name = `load ${buffer} ${address.offset}`;
+    if (buffer.watch) {
+      const atom = this.scopes.fresh(type, index.lanes, { loaded: true });
+      this.scopes.append({ kind: 'load', result: registerOf(atom), address });
+      buffer.watch(address);
+      return new Value(this.scopes, atom);
+    }
+    const name = `load ${buffer.buffer} ${address.offset}`;
     return new Value(
       this.scopes,
       this.scopes.pure(name, operands, facts, (result) => ({ kind: 'load', result, address })),
     );
   }
 
-  private store(buffer: number, index: Value, value: Value): void {
+  private store(buffer: Memory, index: Value, value: Value): void {
     const first = index.lanes === 1 ? index : this.neighbours(index);
     if (!first) return LANES.forEach((lane) => this.store(buffer, index.lane(lane), value.lane(lane)));
     if (value.lanes > index.lanes) throw new Error('A kernel stores a vector at a scalar index.');
-    const register = registerOf(widened(this.scopes, value.atom, index.lanes));
-    this.scopes.append({ kind: 'store', address: this.address(buffer, first).address, value: register });
+    const register = this.scopes.use(widened(this.scopes, value.atom, index.lanes));
+    const { address } = this.address(buffer, first);
+    this.scopes.append({ kind: 'store', address, value: register });
+    buffer.watch?.(address);
   }
 }
 
@@ -172,7 +238,7 @@ export function unravel(index: Value, shape: readonly number[]): Value[] {
   const coordinates: Value[] = [];
   let rest = index;
   for (let axis = shape.length - 1; axis >= 0; axis--) {
-    coordinates[axis] = axis === 0 ? rest.within(0, shape[0] - 1) : rest.modulo(shape[axis]);
+    coordinates[axis] = axis === 0 ? rest.narrowed(0, shape[0] - 1) : rest.modulo(shape[axis]);
     if (axis > 0) rest = rest.over(shape[axis]);
     if (shape[axis] === 1) coordinates[axis] = index.like(0);
   }

@@ -1,4 +1,5 @@
 // The kernel language as data. A kernel is a body that runs once for each of its work items, in any order.
+// A work item is one thread, or a workgroup of threads that share memory and meet at barriers.
 
 export type Scalar = 'f32' | 'i32' | 'u32' | 'bool';
 
@@ -46,25 +47,34 @@ export type Operator =
   | 'shl'
   | 'shr'
   | 'select'
-  /** Between `f32` and `i32` by value, rounding toward zero. */
+  /** Between `f32` and an integer by value, rounding toward zero. */
   | 'convert'
   | 'bitcast'
   | 'splat'
   /** Four scalars as one vector. */
   | 'vector'
   /** The value that a variable has here. */
-  | 'copy';
+  | 'copy'
+  /** A scalar that all threads of a workgroup hold, in a form that WGSL knows to be uniform. */
+  | 'broadcast';
+
+/** A tensor of one workgroup or of one thread, from the word `start` of that memory. */
+export interface Local {
+  space: 'shared' | 'private';
+  element: Element;
+  start: number;
+}
 
 /** The element `index + offset` of a buffer, and for a vector the three after it. `index` is never negative. */
 export interface Address {
-  buffer: number;
+  buffer: number | Local;
   index?: Register;
   offset: number;
   /** In a buffer of `f16`: whether the element is known to be the first of its word. */
   even?: boolean;
 }
 
-export type Statement =
+type Action =
   | { kind: 'constant'; result: Register; value: number }
   | { kind: 'apply'; result: Register; operator: Operator; operands: Register[] }
   | { kind: 'lane'; result: Register; vector: Register; lane: number }
@@ -73,7 +83,22 @@ export type Statement =
   | { kind: 'declare'; variable: Register; value: Register }
   | { kind: 'assign'; variable: Register; value: Register }
   | { kind: 'loop'; counter: Register; from: Register; to: Register; body: Statement[] }
-  | { kind: 'if'; condition: Register; body: Statement[] };
+  | { kind: 'if'; condition: Register; body: Statement[] }
+  /** A loop that only `break` ends. */
+  | { kind: 'repeat'; body: Statement[] }
+  | { kind: 'break' }
+  | { kind: 'block'; body: Statement[] }
+  | { kind: 'barrier' };
+
+/** `line` is that of the hook file. */
+export type Statement = Action & { line?: number };
+
+export interface Workgroup {
+  threads: number;
+  thread: Register;
+  /** Whether barriers order the accesses to buffers too, and not only those to shared memory. */
+  ordersBuffers?: boolean;
+}
 
 export interface Kernel {
   /** The number of work items, and the register that holds the present one. */
@@ -82,13 +107,55 @@ export interface Kernel {
   /** The buffers that the kernel addresses. Each begins at a word, which is given when the kernel is launched. */
   buffers: Element[];
   body: Statement[];
+  workgroup?: Workgroup;
+  /** The words of each workgroup, and those of each thread. */
+  words?: Record<Local['space'], number>;
 }
 
+export const elementOf = ({ buffers }: Pick<Kernel, 'buffers'>, { buffer }: Address): Element =>
+  typeof buffer === 'number' ? buffers[buffer] : buffer.element;
+
+export const spaceOf = ({ buffer }: Address): Local['space'] | 'global' =>
+  typeof buffer === 'number' ? 'global' : buffer.space;
+
+/** With those that are nested, in the order of the text. */
+export const statementsIn = (body: Statement[]): Statement[] =>
+  body.flatMap((statement) => ('body' in statement ? [statement, ...statementsIn(statement.body)] : statement));
+
+export const isLoop = ({ kind }: Statement): boolean => kind === 'loop' || kind === 'repeat';
+
+/** Whether a statement may leave the loop around it. */
+export const breaks = (statement: Statement): boolean =>
+  statement.kind === 'break' || ('body' in statement && !isLoop(statement) && statement.body.some(breaks));
+
+export function definedBy(statement: Statement): Register | undefined {
+  if ('result' in statement) return statement.result;
+  return statement.kind === 'declare' ? statement.variable : statement.kind === 'loop' ? statement.counter : undefined;
+}
+
+/** The registers that `body` reads or assigns, but does not define. */
+export function freeIn(body: Statement[]): Map<number, Register> {
+  const all = statementsIn(body);
+  const used = all.flatMap((each) => (each.kind === 'assign' ? [each.variable, each.value] : operandsOf(each)));
+  const free = new Map(used.map((register) => [register.id, register]));
+  for (const statement of all) free.delete(definedBy(statement)?.id ?? -1);
+  return free;
+}
+
+/** No register of the kernel has this id or a greater one. */
+export const registersOf = ({ item, workgroup, body }: Kernel): number =>
+  1 +
+  statementsIn(body).reduce((most, each) => Math.max(most, definedBy(each)?.id ?? 0), (workgroup?.thread ?? item).id);
+
 /** The registers that a statement reads, apart from those in its body. */
-function operandsOf(statement: Statement): Register[] {
+export function operandsOf(statement: Statement): Register[] {
   const indexOf = ({ index }: Address): Register[] => (index ? [index] : []);
   switch (statement.kind) {
     case 'constant':
+    case 'repeat':
+    case 'break':
+    case 'block':
+    case 'barrier':
       return [];
     case 'apply':
       return statement.operands;

@@ -24,6 +24,7 @@ export const CODE = {
   loop: [0x03, 0x40],
   if: [0x04, 0x40],
   end: [0x0b],
+  br: [0x0c],
   brIf: [0x0d],
   get: [0x20],
   set: [0x21],
@@ -45,6 +46,8 @@ export const CODE = {
   extractLane: { i32: simd(0x1b), f32: simd(0x1f) },
   replaceLane: { i32: simd(0x1c), f32: simd(0x20) },
   relaxedFma: simd(0x105),
+  /** From a float, for a scalar and for a vector. */
+  toUnsigned: [[0xfc, 0x01], simd(0xf9)],
 };
 
 type Table = Partial<Record<Operator, [scalar: Bytes, vector?: Bytes]>>;
@@ -98,7 +101,17 @@ export const INSTRUCTIONS: Record<'f32' | 'i32' | 'u32' | 'bool', Table> = {
     convert: [[0xb2], simd(0xfa)],
     bitcast: [[0xbe]],
   },
-  u32: { ...INTEGER, lt: [[0x49], simd(0x3a)], le: [[0x4d], simd(0x3e)], shr: [[0x76], simd(0xad)], bitcast: [[0xbe]] },
+  u32: {
+    ...INTEGER,
+    div: [[0x6e]],
+    min: [[], simd(0xb7)],
+    max: [[], simd(0xb9)],
+    convert: [[0xb3], simd(0xfb)],
+    lt: [[0x49], simd(0x3a)],
+    le: [[0x4d], simd(0x3e)],
+    shr: [[0x76], simd(0xad)],
+    bitcast: [[0xbe]],
+  },
   bool: { ...INTEGER, not: [[0x45], simd(0x4d)] },
 };
 
@@ -108,19 +121,19 @@ const text = (value: string): Bytes => sized([...new TextEncoder().encode(value)
 const section = (id: number, items: Bytes[]): Bytes => [id].concat(sized(vector(items)));
 
 export interface WasmFunction {
-  /** The value type of each local after the three i32 parameters. */
+  /** The value type of each local after the four i32 parameters. */
   locals: number[];
   code: Bytes;
 }
 
-/** A module that imports `env.memory` and exports each function, `(i32, i32, i32) => void`, under its position. */
+/** A module that imports `env.memory` and exports each function, `(i32, i32, i32, i32) => void`, under its position. */
 export function encodeModule(functions: WasmFunction[], sharedMemory: boolean): Uint8Array<ArrayBuffer> {
   const limits = [sharedMemory ? 3 : 1, 1, ...unsigned(MOST_PAGES)];
   const body = ({ locals, code }: WasmFunction): Bytes =>
     sized(vector(locals.map((type) => [1, type])).concat(code, CODE.end));
   return Uint8Array.from(
     [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
-      section(1, [[0x60, 3, VALUE_TYPE.i32, VALUE_TYPE.i32, VALUE_TYPE.i32, 0]]),
+      section(1, [[0x60, 4, VALUE_TYPE.i32, VALUE_TYPE.i32, VALUE_TYPE.i32, VALUE_TYPE.i32, 0]]),
       section(2, [[...text('env'), ...text('memory'), 2, ...limits]]),
       section(
         3,

@@ -1,11 +1,14 @@
-// Writes a kernel as a WebAssembly SIMD function `(first, end, table)`. It runs the work items from `first` up to
-// `end`, and finds its buffers' word addresses at the byte address `table`.
-import { bytesOf, floatBits, type Address, type Kernel, type Operator, type Register, type Statement } from './ir.ts';
+// Writes a kernel as a WebAssembly SIMD function `(first, end, table, own)`. It runs the work items from `first` up to
+// `end`, and finds its buffers' word addresses at the byte address `table`. From the byte address `own`, the caller
+// lends it `ownWords` of memory that no other thread uses.
+import { bytesOf, elementOf, floatBits } from './ir.ts';
+import type { Address, Kernel, Operator, Register, Statement } from './ir.ts';
+import { serial } from './serial.ts';
 import { CODE, encodeModule, INSTRUCTIONS, littleEndian, signed, unsigned, VALUE_TYPE } from './wasm-encoding.ts';
 import type { Bytes, WasmFunction } from './wasm-encoding.ts';
 import { loadFourHalves, placeInTable, storeHalves } from './wasm-half.ts';
 
-const [FIRST, END, TABLE] = [0, 1, 2];
+const [FIRST, END, TABLE, OWN, PARAMETERS] = [0, 1, 2, 3, 4];
 const I32 = INSTRUCTIONS.i32;
 
 const scalarKind = ({ type }: Register): 'f32' | 'i32' => (type === 'f32' ? 'f32' : 'i32');
@@ -16,7 +19,7 @@ const local = (code: Bytes, index: number): Bytes => [...code, ...unsigned(index
 /** Whether this engine can multiply and add in one instruction. */
 export function hasRelaxedFma(): boolean {
   const zeros = [...CODE.v128Const, ...new Array<number>(16).fill(0)];
-  const code = [...zeros, ...zeros, ...zeros, ...CODE.relaxedFma, ...local(CODE.set, 3)];
+  const code = [...zeros, ...zeros, ...zeros, ...CODE.relaxedFma, ...local(CODE.set, PARAMETERS)];
   return WebAssembly.validate(encodeModule([{ locals: [VALUE_TYPE.v128], code }], false));
 }
 
@@ -40,7 +43,10 @@ function apply(operator: Operator, result: Register, operands: Register[], value
   const [a, b, c] = values;
   switch (operator) {
     case 'copy':
+    case 'broadcast':
       return a;
+    case 'convert':
+      return [...a, ...(result.type === 'u32' ? CODE.toUnsigned[result.lanes === 4 ? 1 : 0] : pick('convert'))];
     case 'vector':
       return gather(result, values);
     case 'select':
@@ -72,40 +78,58 @@ export interface WasmOptions {
   halfTable(): number;
 }
 
-export function emitWasm(kernel: Kernel, { relaxedFma, halfTable }: WasmOptions): WasmFunction {
+export const ownWords = (kernel: Kernel): number => serial(kernel).words?.private ?? 0;
+
+export function emitWasm(source: Kernel, { relaxedFma, halfTable }: WasmOptions): WasmFunction {
+  const kernel = serial(source);
   const code: Bytes = [];
   const locals: number[] = kernel.buffers.map(() => VALUE_TYPE.i32);
   const places = new Map<number, number>([[kernel.item.id, FIRST]]);
   const write = (...parts: Bytes[]): void => parts.forEach((part) => code.push(...part));
 
+  const newLocal = (type: number): number => PARAMETERS + locals.push(type) - 1;
+
   function placeOf(register: Register): number {
-    if (!places.has(register.id)) places.set(register.id, 2 + locals.push(VALUE_TYPE[kindOf(register)]));
+    if (!places.has(register.id)) places.set(register.id, newLocal(VALUE_TYPE[kindOf(register)]));
     return places.get(register.id)!;
   }
   const get = (register: Register): Bytes => local(CODE.get, placeOf(register));
   const set = (register: Register): Bytes => local(CODE.set, placeOf(register));
 
-  const pointer = ({ buffer, index }: Address): Bytes => [
-    ...local(CODE.get, 3 + buffer),
-    ...(index
-      ? [...get(index), ...integer(Math.log2(bytesOf(kernel.buffers[buffer]))), ...I32.shl![0], ...I32.add![0]]
-      : []),
-  ];
+  function pointer(address: Address): Bytes {
+    const { buffer, index } = address;
+    const base =
+      typeof buffer === 'number'
+        ? local(CODE.get, PARAMETERS + buffer)
+        : [...local(CODE.get, OWN), ...integer(4 * buffer.start), ...I32.add![0]];
+    const shift = integer(Math.log2(bytesOf(elementOf(kernel, address))));
+    return index ? [...base, ...get(index), ...shift, ...I32.shl![0], ...I32.add![0]] : base;
+  }
   const immediate = ({ offset }: Address): Bytes => [2, ...unsigned(4 * offset)];
-  const inHalves = ({ buffer }: Address): boolean => kernel.buffers[buffer] === 'f16';
+  const inHalves = (address: Address): boolean => elementOf(kernel, address) === 'f16';
   let temporaries: number[] | undefined;
 
   function load(instruction: Bytes, address: Address): Bytes {
     if (!inHalves(address)) return [...pointer(address), ...instruction, ...immediate(address)];
     if (instruction !== CODE.load.v128)
       return [...pointer(address), ...placeInTable(address.offset), ...instruction, 2, ...unsigned(4 * halfTable())];
-    temporaries ??= [0, 1].map(() => 2 + locals.push(VALUE_TYPE.v128));
+    temporaries ??= [0, 1].map(() => newLocal(VALUE_TYPE.v128));
     return [...pointer(address), ...loadFourHalves(address.offset, temporaries)];
+  }
+
+  /** The branches that are open within the innermost loop. Each loop lies in a block, which `break` leaves. */
+  let branches = 0;
+
+  function nested(depth: number, body: Statement[]): void {
+    const outer = branches;
+    branches = depth;
+    body.forEach(emit);
+    branches = outer;
   }
 
   function loop(counter: number, end: Bytes, body: Statement[]): void {
     write(local(CODE.get, counter), end, I32.lt![0], CODE.if, CODE.loop);
-    body.forEach(emit);
+    nested(0, body);
     write(local(CODE.get, counter), integer(1), I32.add![0], local(CODE.tee, counter), end, I32.lt![0]);
     write(CODE.brIf, [0], CODE.end, CODE.end);
   }
@@ -147,14 +171,22 @@ export function emitWasm(kernel: Kernel, { relaxedFma, halfTable }: WasmOptions)
         return loop(placeOf(statement.counter), get(statement.to), statement.body);
       case 'if':
         write(get(statement.condition), CODE.if);
-        statement.body.forEach(emit);
+        nested(branches + 1, statement.body);
         return write(CODE.end);
+      case 'repeat':
+        write(CODE.block, CODE.loop);
+        nested(0, statement.body);
+        return write(CODE.br, [0], CODE.end, CODE.end);
+      case 'break':
+        return write(CODE.br, unsigned(branches + 1));
+      case 'block':
+        return statement.body.forEach(emit);
     }
   }
 
   for (let buffer = 0; buffer < kernel.buffers.length; buffer++) {
     write(local(CODE.get, TABLE), CODE.load.i32, [2, ...unsigned(4 * buffer)]);
-    write(integer(2), I32.shl![0], local(CODE.set, 3 + buffer));
+    write(integer(2), I32.shl![0], local(CODE.set, PARAMETERS + buffer));
   }
   loop(FIRST, local(CODE.get, END), kernel.body);
   return { locals, code };

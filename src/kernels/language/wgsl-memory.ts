@@ -1,13 +1,14 @@
-// How WGSL reaches the one storage buffer. It is an array of words, for WebGPU refuses a second, writable view of it.
-import type { Address, Kernel, Register, Statement } from './ir.ts';
+// How WGSL reaches memory. The one storage buffer is an array of words, for WebGPU refuses a second, writable view of
+// it. So are shared and private memory, where one tensor takes over the words of another.
+import { elementOf, spaceOf, statementsIn, type Address, type Kernel, type Register } from './ir.ts';
 
 export const name = ({ id }: Register): string => `r${id}`;
 export const typeOf = ({ type, lanes }: Pick<Register, 'type' | 'lanes'>): string =>
   lanes === 1 ? type : `vec4<${type}>`;
 
 export interface Memory {
-  /** What a shader begins with. */
-  declarations: string;
+  /** What an entry point begins with. */
+  prologue: string[];
   /** An expression. */
   load(result: Register, address: Address): string;
   store(address: Address, value: Register): string[];
@@ -28,35 +29,73 @@ const STORE_HALF = `fn store_half(base: u32, element: u32, bits: i32) {
   atomicOr(&memory[base + (element >> 1u)], u32(bits) << shift);
 }`;
 
-export function memoryOf({ buffers, body }: Kernel, shaderF16: boolean): Memory {
-  const inHalves = ({ buffer }: Address): boolean => buffers[buffer] === 'f16';
-  const splitsWord = (statement: Statement): boolean =>
-    statement.kind === 'store'
-      ? inHalves(statement.address) && !fillsWords(statement.address, statement.value)
-      : 'body' in statement && statement.body.some(splitsWord);
-  // An array is atomic as a whole or not at all, so only the kernels that need it pay for it.
-  const atomic = body.some(splitsWord);
-  const native = shaderF16 && buffers.includes('f16');
+type Space = ReturnType<typeof spaceOf>;
+
+/** An array is atomic as a whole or not at all, so only the kernels that need it pay for it. */
+function splitsWords(kernel: Kernel, space: Space): boolean {
+  const stores = statementsIn(kernel.body).filter((each) => each.kind === 'store');
+  return stores.some(
+    ({ address, value }) =>
+      spaceOf(address) === space && elementOf(kernel, address) === 'f16' && !fillsWords(address, value),
+  );
+}
+
+const wordType = (atomic: boolean): string => (atomic ? 'atomic<u32>' : 'u32');
+
+/** What a module with these entry points begins with, and how each of them reaches memory. */
+export function memoriesOf(kernels: Record<string, Kernel>, shaderF16: boolean) {
+  const global = Object.values(kernels).some((kernel) => splitsWords(kernel, 'global'));
+  const native = shaderF16 && Object.values(kernels).some(({ buffers }) => buffers.includes('f16'));
+  const declarations = [
+    ...(native ? ['enable f16;'] : []),
+    ...(global ? [STORE_HALF] : []),
+    `@group(0) @binding(0) var<storage, read_write> memory: array<${wordType(global)}>;`,
+  ];
+  const memories = Object.entries(kernels).map(([entry, kernel]) => {
+    const shared = splitsWords(kernel, 'shared');
+    if (kernel.words?.shared)
+      declarations.push(`var<workgroup> shared_${entry}: array<${wordType(shared)}, ${kernel.words.shared}>;`);
+    return memoryOf(kernel, entry, { global, shared, private: false }, native);
+  });
+  return { declarations, memories };
+}
+
+function memoryOf(kernel: Kernel, entry: string, atomic: Record<Space, boolean>, native: boolean): Memory {
+  const { buffers, words } = kernel;
+  const inHalves = (address: Address): boolean => elementOf(kernel, address) === 'f16';
+  const arrays = { global: 'memory', shared: `shared_${entry}`, private: 'own' };
 
   function wordAt(address: Address, lane: number): string {
     const element = elementAt(address, lane);
-    return `memory[b${address.buffer} + ${inHalves(address) ? `((${element}) >> 1u)` : element}]`;
+    const base = typeof address.buffer === 'number' ? `b${address.buffer}` : `${address.buffer.start}u`;
+    return `${arrays[spaceOf(address)]}[${base} + ${inHalves(address) ? `((${element}) >> 1u)` : element}]`;
   }
-  const read = (word: string): string => (atomic ? `atomicLoad(&${word})` : word);
-  const write = (word: string, bits: string): string =>
-    atomic ? `atomicStore(&${word}, ${bits});` : `${word} = ${bits};`;
+  const read = (address: Address, lane: number): string =>
+    atomic[spaceOf(address)] ? `atomicLoad(&${wordAt(address, lane)})` : wordAt(address, lane);
+  const write = (address: Address, lane: number, bits: string): string =>
+    atomic[spaceOf(address)]
+      ? `atomicStore(&${wordAt(address, lane)}, ${bits});`
+      : `${wordAt(address, lane)} = ${bits};`;
   const pairIn = (word: string): string =>
     native ? `vec2<f32>(bitcast<vec2<f16>>(${word}))` : `unpack2x16float(${word})`;
 
+  function storeHalf(address: Address, lane: number, bits: string): string {
+    const [word, element] = [wordAt(address, lane), elementAt(address, lane)];
+    if (spaceOf(address) === 'global') return `store_half(b${address.buffer}, ${element}, ${bits});`;
+    const shift = `(((${element}) & 1u) * 16u)`;
+    const [kept, added] = [`~(0xffffu << ${shift})`, `(u32(${bits}) << ${shift})`];
+    if (spaceOf(address) === 'private') return `${word} = (${word} & ${kept}) | ${added};`;
+    return `atomicAnd(&${word}, ${kept}); atomicOr(&${word}, ${added});`;
+  }
+
   return {
-    declarations: [
-      ...(native ? ['enable f16;'] : []),
-      ...(atomic ? [STORE_HALF] : []),
-      `@group(0) @binding(0) var<storage, read_write> memory: array<${atomic ? 'atomic<u32>' : 'u32'}>;`,
-    ].join('\n'),
+    prologue: [
+      ...buffers.map((_, b) => `let b${b} = addresses[group.z * ${buffers.length}u + ${b}u];`),
+      ...(words?.private ? [`var own: array<u32, ${words.private}>;`] : []),
+    ],
 
     load(result, address) {
-      const words = lanesOf(result).map((lane) => read(wordAt(address, lane)));
+      const words = lanesOf(result).map((lane) => read(address, lane));
       const joined = (parts: string[]): string => (parts.length === 1 ? parts[0] : `vec4(${parts})`);
       if (!inHalves(address)) return `bitcast<${typeOf(result)}>(${joined(words)})`;
       if (fillsWords(address, result)) return joined([words[0], words[2]].map(pairIn));
@@ -67,12 +106,10 @@ export function memoryOf({ buffers, body }: Kernel, shaderF16: boolean): Memory 
 
     store(address, value) {
       const bits = (lane: number): string => `bitcast<u32>(${laneOf(value, lane)})`;
-      if (!inHalves(address)) return lanesOf(value).map((lane) => write(wordAt(address, lane), bits(lane)));
+      if (!inHalves(address)) return lanesOf(value).map((lane) => write(address, lane, bits(lane)));
       if (fillsWords(address, value))
-        return [0, 2].map((lane) => write(wordAt(address, lane), `${bits(lane)} | (${bits(lane + 1)} << 16u)`));
-      return lanesOf(value).map(
-        (lane) => `store_half(b${address.buffer}, ${elementAt(address, lane)}, ${laneOf(value, lane)});`,
-      );
+        return [0, 2].map((lane) => write(address, lane, `${bits(lane)} | (${bits(lane + 1)} << 16u)`));
+      return lanesOf(value).map((lane) => storeHalf(address, lane, laneOf(value, lane)));
     },
   };
 }

@@ -1,15 +1,15 @@
 // Writes a kernel as WGSL. All tensors lie in one storage buffer, so no adapter's limit on bindings is ever near.
 // One dispatch can launch a kernel several times: z picks a row of buffer addresses in a table.
-import { floatBits, type Kernel, type Operator, type Register, type Statement } from './ir.ts';
-import { memoryOf, name, typeOf, type Memory } from './wgsl-memory.ts';
+import { floatBits, statementsIn, type Kernel, type Operator, type Register, type Statement } from './ir.ts';
+import { memoriesOf, name, typeOf, type Memory } from './wgsl-memory.ts';
 
 const WORKGROUP_SIZE = 64;
 
 /** The least value of `maxComputeWorkgroupsPerDimension` that WebGPU allows. */
 const MOST_WORKGROUPS = 65535;
 
-export function workgroupsFor({ items }: Kernel): [x: number, y: number] {
-  const count = Math.ceil(items / WORKGROUP_SIZE);
+export function workgroupsFor({ items, workgroup }: Kernel): [x: number, y: number] {
+  const count = workgroup ? items : Math.ceil(items / WORKGROUP_SIZE);
   const y = Math.ceil(count / MOST_WORKGROUPS);
   return [Math.ceil(count / y), y];
 }
@@ -58,6 +58,8 @@ function expression(operator: Operator, result: Register, operands: Register[]):
       return `${typeOf(result)}(${operands.map(name).join(', ')})`;
     case 'copy':
       return a;
+    case 'broadcast':
+      return `${typeOf(result)}(broadcast(thread, i32(${a})))`;
     default:
       return `${operator}(${a})`;
   }
@@ -68,15 +70,22 @@ function constant(result: Register, value: number): string[] {
   if (result.type === 'bool') return [declare(String(value !== 0))];
   if (result.type !== 'f32') return [declare(result.type === 'i32' ? String(value | 0) : `${value >>> 0}u`)];
   const rounded = Math.fround(value);
-  if (Number.isFinite(rounded) && Math.abs(rounded) < 1e38) return [declare(rounded.toExponential())];
+  if (Math.abs(rounded) < 1e38 && !Object.is(rounded, -0)) return [declare(rounded.toExponential())];
   // A constant expression must be finite, but a `let` is none.
   return [`let ${name(result)}_bits = ${floatBits(value)}u;`, declare(`bitcast<f32>(${name(result)}_bits)`)];
 }
 
-function lines(statement: Statement, memory: Memory): string[] {
+/** Each line that comes from a line of the hook file says so at its end. */
+function lines(statement: Statement, memory: Memory, barrier: string[]): string[] {
+  const note = statement.line === undefined ? '' : ` // line ${statement.line}`;
+  const isOwn = (index: number): boolean => index === 0 || !('body' in statement);
+  return bareLines(statement, memory, barrier).map((line, index) => (isOwn(index) ? line + note : line));
+}
+
+function bareLines(statement: Statement, memory: Memory, barrier: string[]): string[] {
   const block = (head: string, body: Statement[]): string[] => [
     `${head} {`,
-    ...body.flatMap((each) => lines(each, memory)).map((line) => `  ${line}`),
+    ...body.flatMap((each) => lines(each, memory, barrier)).map((line) => `  ${line}`),
     '}',
   ];
   switch (statement.kind) {
@@ -102,24 +111,63 @@ function lines(statement: Statement, memory: Memory): string[] {
     }
     case 'if':
       return block(`if (${name(statement.condition)})`, statement.body);
+    case 'repeat':
+      return block('while (true)', statement.body);
+    case 'break':
+      return ['break;'];
+    case 'block':
+      return block('', statement.body);
+    case 'barrier':
+      return barrier;
   }
 }
 
-export function emitWgsl(kernel: Kernel, { shaderF16 }: { shaderF16: boolean }): string {
-  const memory = memoryOf(kernel, shaderF16);
-  const item = name(kernel.item);
-  const body = [
-    `let ${item} = i32(id.x + id.y * ${workgroupsFor(kernel)[0] * WORKGROUP_SIZE}u);`,
-    `if (${item} >= ${kernel.items}) { return; }`,
-    ...kernel.buffers.map((_, b) => `let b${b} = addresses[group.z * ${kernel.buffers.length}u + ${b}u];`),
-    ...kernel.body.flatMap((statement) => lines(statement, memory)),
-  ];
-  return `${memory.declarations}
-@group(0) @binding(1) var<storage, read> addresses: array<u32>;
+/** WGSL takes nothing that comes from writable memory for uniform, but for what this load gives. */
+const BROADCAST = `var<workgroup> agreed: i32;
+fn broadcast(thread: u32, value: i32) -> i32 {
+  if (thread == 0u) { agreed = value; }
+  return workgroupUniformLoad(&agreed);
+}`;
 
-@compute @workgroup_size(${WORKGROUP_SIZE})
-fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(workgroup_id) group: vec3<u32>) {
+/** What `agreed` takes of a workgroup's memory. */
+export const BROADCAST_BYTES = 16;
+
+export const broadcasts = ({ body }: Kernel): boolean =>
+  statementsIn(body).some((each) => each.kind === 'apply' && each.operator === 'broadcast');
+
+function entryPoint(kernel: Kernel, entry: string, memory: Memory): string {
+  const { workgroup } = kernel;
+  const item = name(kernel.item);
+  const [across] = workgroupsFor(kernel);
+  const place = workgroup ? `group.x + group.y * ${across}u` : `id.x + id.y * ${across * WORKGROUP_SIZE}u`;
+  const barrier = [...(workgroup?.ordersBuffers ? ['storageBarrier();'] : []), 'workgroupBarrier();'];
+  const body = [
+    `let ${item} = i32(${place});`,
+    `if (${item} >= ${kernel.items}) { return; }`,
+    ...(workgroup ? [`let ${name(workgroup.thread)} = i32(thread);`] : []),
+    ...memory.prologue,
+    ...kernel.body.flatMap((statement) => lines(statement, memory, barrier)),
+  ];
+  const own = workgroup
+    ? '@builtin(local_invocation_index) thread: u32'
+    : '@builtin(global_invocation_id) id: vec3<u32>';
+  return `@compute @workgroup_size(${workgroup?.threads ?? WORKGROUP_SIZE})
+fn ${entry}(${own}, @builtin(workgroup_id) group: vec3<u32>) {
   ${body.join('\n  ')}
 }
 `;
 }
+
+/** One module, with an entry point for each kernel. */
+export function emitWgslModule(kernels: Record<string, Kernel>, { shaderF16 }: { shaderF16: boolean }): string {
+  const { declarations, memories } = memoriesOf(kernels, shaderF16);
+  return [
+    ...declarations,
+    ...(Object.values(kernels).some(broadcasts) ? [BROADCAST] : []),
+    '@group(0) @binding(1) var<storage, read> addresses: array<u32>;\n',
+    ...Object.entries(kernels).map(([entry, kernel], index) => entryPoint(kernel, entry, memories[index])),
+  ].join('\n');
+}
+
+export const emitWgsl = (kernel: Kernel, options: { shaderF16: boolean }): string =>
+  emitWgslModule({ main: kernel }, options);

@@ -52,11 +52,14 @@ const keepingNan = (x: Value, result: Value): Value => (x.type === 'f32' ? math.
 
 function floorDivide(a: Value, b: Value): Value {
   if (a.type === 'f32') return a.div(b).floor();
-  // Dividing by 0 traps in WebAssembly, and so can dividing by -1.
-  const toward = b.eq(-1).select(a.neg(), a.div(b.add(1).bitcast('u32').lt(2).select(1, b)));
+  const toward = a.div(b);
   const roundedUp = toward.mul(b).ne(a).and(a.xor(b).lt(0));
   return b.eq(0).select(0, toward.sub(roundedUp.to('i32')));
 }
+
+/** An attribute as a number of the dtype of `x`. */
+const fitted = (x: Value, attribute: number): number =>
+  x.type === 'f32' ? attribute : Math.min(Math.max(Math.trunc(attribute), -(2 ** 31)), 2 ** 31 - 1);
 
 const rectified = (x: Value): Value => x.lt(0).select(0, x);
 
@@ -82,7 +85,7 @@ export const ELEMENTWISE_OPS: Record<string, Op> = {
   Neg: arithmetic(([x]) => x.neg()),
   // The stock gradient is -1 at 0.
   Abs: {
-    ...arithmetic(([x]) => (x.type === 'f32' ? x.abs() : x.max(x.neg()))),
+    ...arithmetic(([x]) => x.abs()),
     gradient: { inputsToSave: ['x'], gradFunc: (dy, [x]) => ({ x: () => mul(dy as TfTensor, sign(x)) }) },
   },
   Square: arithmetic(([x]) => x.mul(x)),
@@ -90,7 +93,9 @@ export const ELEMENTWISE_OPS: Record<string, Op> = {
   Floor: rounding((x) => x.floor()),
   Ceil: rounding((x) => x.ceil()),
   Round: rounding((x) => x.round()),
-  ClipByValue: arithmetic(([x], { clipValueMin, clipValueMax }) => x.clamp(clipValueMin, clipValueMax)),
+  ClipByValue: arithmetic(([x], { clipValueMin, clipValueMax }) =>
+    x.clamp(fitted(x, clipValueMin), fitted(x, clipValueMax)),
+  ),
   Sqrt: real((x) => x.sqrt()),
   Rsqrt: real((x) => x.like(1).div(x.sqrt())),
   Reciprocal: real((x) => x.like(1).div(x)),
@@ -115,7 +120,7 @@ export const ELEMENTWISE_OPS: Record<string, Op> = {
   Selu: real((x) => x.lt(0).select(math.expm1(x).mul(backend_util.SELU_SCALEALPHA), x.mul(backend_util.SELU_SCALE))),
   Elu: real((x) => x.lt(0).select(math.expm1(x), x)),
   EluGrad: real((dy, y) => y.lt(0).select(dy.mul(y.add(1)), dy)),
-  Step: arithmetic(([x], { alpha }) => keepingNan(x, x.gt(0).select(x.like(1), alpha))),
+  Step: arithmetic(([x], { alpha }) => keepingNan(x, x.gt(0).select(x.like(1), fitted(x, alpha)))),
   Equal: comparison(([a, b]) => a.eq(b)),
   NotEqual: comparison(([a, b]) => a.ne(b)),
   Less: comparison(([a, b]) => a.lt(b)),
