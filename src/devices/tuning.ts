@@ -11,11 +11,14 @@ import type { Device } from './device.ts';
 
 const ROUNDS = 5;
 
+/** The least floats of the trials. Negative ones alone could make every result NaN, and so alike. */
+const TRIALS_FROM = [0.1, -1];
+
 /** Integers stay 0, since they may be indices or counts. */
-function trialValues({ shape, dtype }: Node, seed: number): Values {
+function trialValues({ shape, dtype }: Node, least: number, seed: number): Values {
   const random = randomStream(seed);
   const values = allocateValues(dtype, sizeOf(shape));
-  return dtype === 'float32' ? values.map(() => 0.1 + random()) : values;
+  return dtype === 'float32' ? values.map(() => least + 2 * random()) : values;
 }
 
 function sameBits(first: Values[], second: Values[]): boolean {
@@ -27,16 +30,16 @@ function sameBits(first: Values[], second: Values[]): boolean {
 
 async function fastest(compile: Device['compile'], results: Node[], variants: number): Promise<number> {
   let seed = 0;
-  const feeds = mapValues(results[0].inputs, (input) => trialValues(input, seed++));
+  const trials = TRIALS_FROM.map((least) => mapValues(results[0].inputs, (input) => trialValues(input, least, seed++)));
   const times: number[] = [];
   let expected: Values[] | undefined;
   for (let variant = 0; variant < variants; variant++) {
     const program = await compile(singleOp(results.map((node) => ({ ...node, variant }))));
-    const outputs = await program.run(feeds, []);
+    const outputs = (await Promise.all(trials.map((feeds) => program.run(feeds, [])))).flat();
     times[variant] = Infinity;
     for (let round = sameBits((expected ??= outputs), outputs) ? ROUNDS : 0; round > 0; round--) {
       const start = performance.now();
-      await program.run(feeds, []);
+      await program.run(trials[0], []);
       times[variant] = Math.min(times[variant], performance.now() - start);
     }
     program.dispose();

@@ -6,7 +6,7 @@ import { mapValues } from './evaluate.ts';
 import { describeSpec } from './nest.ts';
 import { asValues, type OpRules, type Values } from './node.ts';
 import { credit, errorAt } from './origin.ts';
-import { nodeOfData, traceable, Tracer } from './tracer.ts';
+import { nodeOfData, traceable, Tracer, type Check } from './tracer.ts';
 
 const NAME = 'trace';
 
@@ -21,6 +21,13 @@ let active: Tracer | undefined;
 let latest: Tracer;
 
 export const activeTracer = (): Tracer | undefined => active;
+
+/** Throws what `problem` finds: at once in eager code, and behind the step in a trace. */
+export function checkValues(tensor: tf.Tensor, problem: Check['problem']): void {
+  if (active) return active.check(tensor, problem);
+  const message = problem(asValues(tensor.dataSync()));
+  if (message) throw new Error(message);
+}
 
 const forTensor = (values: Values, dtype: tf.DataType) => (dtype === 'bool' ? Uint8Array.from(values) : values);
 

@@ -1,9 +1,9 @@
 // Losses. Each takes `(labels, logits)` and gives one value for each example, the mean over any further dimensions.
 import * as tf from '@tensorflow/tfjs';
 import { describeShape, describeValue } from '../graph/nest.ts';
-import type { Node, Values } from '../graph/node.ts';
+import type { Node } from '../graph/node.ts';
 import { overrideInTraces } from '../graph/override.ts';
-import { activeTracer } from '../graph/trace.ts';
+import { activeTracer, checkValues } from '../graph/trace.ts';
 import { withDefaults } from './options.ts';
 
 export interface CrossEntropyOptions {
@@ -58,14 +58,10 @@ function perExample(
 }
 
 function checkLabels(labels: tf.Tensor, fits: (label: number) => boolean, rule: string): void {
-  const problem = (values: Values): string | undefined => {
+  checkValues(labels, (values) => {
     const stray = values.find((label) => !fits(label));
     return stray === undefined ? undefined : `The label ${stray} is outside the classes: ${rule}.`;
-  };
-  const tracer = activeTracer();
-  if (tracer) return tracer.check(labels, problem);
-  const message = problem(labels.dataSync() as Values);
-  if (message) throw new Error(message);
+  });
 }
 
 /** `targets` and `logChances` have the classes along their last axis. */

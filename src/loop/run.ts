@@ -74,7 +74,7 @@ export class Run {
       const program = await this.aside('compiling', compile);
       const unseen = program.counts.fallbackOps.filter((op) => !this.fallbackOps.has(op));
       if (unseen.length > 0)
-        this.notice(`These ops run on stock TensorFlow.js, which is slower: ${unseen.join(', ')}.`);
+        this.notice(`These ops run on stock TensorFlow.js or the host, which is slower: ${unseen.join(', ')}.`);
       for (const op of unseen) this.fallbackOps.add(op);
       return program;
     });

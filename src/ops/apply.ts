@@ -4,10 +4,11 @@ import { mapValues } from '../graph/evaluate.ts';
 import { describeShape, describeSpec, describeValue, tensorFrom } from '../graph/nest.ts';
 import { asValues } from '../graph/node.ts';
 import { checkKeys } from '../graph/spelling.ts';
-import { activeTracer } from '../graph/trace.ts';
+import { activeTracer, checkValues } from '../graph/trace.ts';
 import { OPS } from '../kernels/ops/registry.ts';
 import type { AnyDefinition, Call } from './definition.ts';
 import { runNow } from './eager.ts';
+import { statusOf } from './kernel-op.ts';
 import { asResults, flattened, listOfResults, named, outputsOf, plainName, specOf } from './signature.ts';
 
 /** The part of the engine that its types keep private. Unlike `customGrad`, it takes several outputs. */
@@ -44,8 +45,7 @@ function composed(definition: AnyDefinition, call: Call<tf.Tensor>): tf.Tensor[]
   });
 }
 
-function computed(definition: AnyDefinition, { inputs, attrs }: Call<tf.Tensor>): tf.Tensor[] {
-  const { name: op } = definition;
+function allResults({ name: op }: AnyDefinition, { inputs, attrs }: Call<tf.Tensor>): tf.Tensor[] {
   const tracer = activeTracer();
   if (tracer) return tracer.record(op, inputs, attrs).map((node) => tracer.tensorOf(node));
   const [rule, specs] = [OPS[op]!, mapValues(inputs, specOf)];
@@ -55,6 +55,13 @@ function computed(definition: AnyDefinition, { inputs, attrs }: Call<tf.Tensor>)
   }));
   const values = mapValues(inputs, (tensor) => asValues(tensor.dataSync()));
   return runNow(results, values).map((each, result) => tensorFrom(results[result], each));
+}
+
+function computed(definition: AnyDefinition, call: Call<tf.Tensor>): tf.Tensor[] {
+  const results = allResults(definition, call);
+  const status = statusOf(definition, { ...call, inputs: mapValues(call.inputs, specOf) });
+  if (status) checkValues(results.pop()!, (values) => status.problem!(values as Int32Array));
+  return results;
 }
 
 /** The gradient of an input that was broadcast is summed back to its shape. */

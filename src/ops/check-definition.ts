@@ -69,7 +69,7 @@ export function checked(given: OpDefinition, isDefined: (name: string) => boolea
     if (FUNCTIONS.includes(key) && value !== undefined && typeof value !== 'function')
       throw new Error(`The ${key} of ${name} must be a function, but is ${describeValue(value)}.`);
   }
-  const kinds = KINDS.filter((kind) => kind in given && given[kind as keyof OpDefinition]);
+  const kinds = KINDS.filter((kind) => given[kind]);
   const oracle = kinds.length === 2 && kinds[1] === 'host' && kinds[0] !== 'compose';
   if (kinds.length !== 1 && !oracle)
     throw new Error(`${name} needs one of ${KINDS.join(', ')}, but has ${kinds.join(' and ') || 'none'}.`);

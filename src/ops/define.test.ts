@@ -205,7 +205,7 @@ describe('in a run', () => {
 
   test.each([
     ['elementwise: ({ x }) => x', 2, 'Mine has no gradient, but the loss depends on it'],
-    [`elementwise: ({ x }) => \nx.add(x.to('i32')), ${SQUARE}`, 2, 'mixes f32 and i32'],
+    [`elementwise: ({ x }) => \nx.add(x.to('int32')), ${SQUARE}`, 2, 'mixes float32 and int32'],
     [`host: () => [1], ${SQUARE}`, 1, 'must return 6 numbers, but returns 1'],
     [`elementwise: () => 1, ${SQUARE}`, 1, 'must return a value of the kernel'],
     ['elementwise: ({ x }) => x, gradient: () => ({ x: tf.ones([2]) })', 2, "gradient of Mine's x must be float32 [6]"],

@@ -1,6 +1,8 @@
 // What a person writes to define an op.
 import type * as tf from '@tensorflow/tfjs';
 import type { Attrs, DType, Spec, Values } from '../graph/node.ts';
+import type { BuildOptions, KernelWriter, Signature } from '../kernels/language/build.ts';
+import type { KernelDType } from '../kernels/language/built.ts';
 import type { Builder } from '../kernels/language/builder.ts';
 import type { Value } from '../kernels/language/value.ts';
 import type { Tensor as Term } from '../kernels/term.ts';
@@ -12,6 +14,13 @@ export type Named<Names extends readonly string[], T> = {
 
 /** One `T` for an op with one output, and a list for one with several. */
 export type Results<Outputs extends readonly string[], T> = Outputs extends readonly [string] ? T : T[];
+
+/** It can be given to `k.tensor` as it is. */
+export interface KernelTensorSpec {
+  name: string;
+  dtype: KernelDType;
+  shape: number[];
+}
 
 export interface HostTensor extends Spec {
   /** Booleans are int32 zeros and ones. */
@@ -67,6 +76,7 @@ export interface OpDefinition<
   Inputs extends readonly string[] = readonly string[],
   Outputs extends readonly string[] = readonly string[],
   A extends Attrs = Attrs,
+  Tiling extends number | string = number,
 > {
   /** Letters, digits and underscores, and no name of a TensorFlow.js kernel. */
   name: string;
@@ -82,6 +92,14 @@ export interface OpDefinition<
   elementwise?(inputs: Named<Inputs, Value>, attrs: A, k: Pick<Builder, 'constant'>): Results<Outputs, Value>;
   /** The outputs as `terms`, the way that built-in ops are written. They fuse too. */
   lower?(inputs: Named<Inputs, Term>, attrs: A, outputs: Results<Outputs, Spec>): Results<Outputs, Term>;
+  /** A whole kernel, built for each call's shapes. Its inputs and outputs are bound to the op's by their names. */
+  kernel?(
+    k: KernelWriter<Tiling>,
+    tensors: Named<Inputs, KernelTensorSpec> & Named<Outputs, KernelTensorSpec>,
+    attrs: A,
+  ): Signature;
+  /** The options with which `kernel` is built. */
+  build?: BuildOptions<Tiling> | ((inputs: Named<Inputs, Spec>, attrs: A) => BuildOptions<Tiling>);
   /** Other ops. Without `gradient`, theirs is the op's. */
   compose?(inputs: Named<Inputs, tf.Tensor>, attrs: A): Results<Outputs, tf.Tensor>;
   /** Plain JavaScript. The step waits for it, so it counts as a fallback. */

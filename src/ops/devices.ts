@@ -1,4 +1,5 @@
 // The devices on which single ops are planned and checked. They are not the run's own, whose memory stays untouched.
+import { choose } from '../devices/choose.ts';
 import type { Device } from '../devices/device.ts';
 import { unknownName } from '../graph/spelling.ts';
 
@@ -8,8 +9,11 @@ const opened = new Map<string, Promise<Device>>();
 
 export function deviceNamed(name: Device['name']): Promise<Device> {
   if (!DEVICE_NAMES.includes(name)) throw new Error(unknownName(String(name), 'a device', DEVICE_NAMES));
-  const open = async (): Promise<Device> => (await (await import('../devices/open.ts')).choose(name)).device;
-  if (!opened.has(name)) opened.set(name, open());
+  if (!opened.has(name))
+    opened.set(
+      name,
+      choose(name).then(({ device }) => device),
+    );
   return opened.get(name)!;
 }
 

@@ -7,8 +7,9 @@ import { credit } from '../graph/origin.ts';
 import { Value } from '../kernels/language/value.ts';
 import { broadcast } from '../kernels/ops/layout.ts';
 import { mapped, SCALAR_OF, type Access, type MapTerm, type Op, type Tensor } from '../kernels/term.ts';
-import type { AnyDefinition } from './definition.ts';
-import { runNow } from './eager.ts';
+import type { AnyDefinition, Call } from './definition.ts';
+import { interpreted } from './interpreted.ts';
+import { lowerKernel, statusOf, variantsToTime } from './kernel-op.ts';
 import { asResults, listOfResults, named, outputsOf, specOf } from './signature.ts';
 
 /** The compiler calls these functions far from any line of the user's, so their errors get that of the definition. */
@@ -71,17 +72,22 @@ function onHost(definition: AnyDefinition, values: Record<string, Values>, node:
 }
 
 export function entryOf(definition: AnyDefinition): Op {
-  const { elementwise, lower, host } = definition;
-  const specs = (inputs: Record<string, Spec>, attrs: Node['attrs']): Spec[] =>
-    outputsOf(definition, { inputs, attrs });
+  const { elementwise, lower, kernel, host, outputs } = definition;
+  function resultsOf(call: Call): Spec[] {
+    const status = statusOf(definition, call);
+    return [...outputsOf(definition, call), ...(status ? [{ shape: status.shape, dtype: 'int32' as const }] : [])];
+  }
   return {
-    results: () => definition.outputs.length,
-    infer: (inputs, attrs, result) => specs(inputs, attrs)[result],
+    results: (inputs, attrs) => resultsOf({ inputs, attrs }).length,
+    infer: (inputs, attrs, result) => resultsOf({ inputs, attrs })[result],
+    variants: kernel && ((node) => variantsToTime(definition, node)),
     plain: credited(definition, (values, node) =>
-      host ? onHost(definition, values, node) : runNow([node], values)[0],
+      host && (node.result ?? 0) < outputs.length ? onHost(definition, values, node) : interpreted(node, values),
     ),
-    lower: credited(definition, (inputs, node) =>
-      elementwise ? lowerElementwise(definition, inputs, node) : lower && lowerTerms(definition, inputs, node),
-    ),
+    lower: credited(definition, (inputs, node, target) => {
+      if (elementwise) return lowerElementwise(definition, inputs, node);
+      if (kernel) return lowerKernel(definition, inputs, node, target);
+      return lower && lowerTerms(definition, inputs, node);
+    }),
   };
 }

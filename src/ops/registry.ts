@@ -6,6 +6,7 @@ import { OPS } from '../kernels/ops/registry.ts';
 import { apply } from './apply.ts';
 import { checked, KINDS } from './check-definition.ts';
 import type { AnyDefinition, Call, DefinedOp, OpDefinition } from './definition.ts';
+import { closeDevices } from './devices.ts';
 import { forgetPrograms } from './eager.ts';
 import { entryOf } from './entry.ts';
 import { asResults, callOf, specOf } from './signature.ts';
@@ -54,7 +55,8 @@ export function defineOp<
   const Inputs extends readonly string[],
   const Outputs extends readonly string[] = readonly ['y'],
   A extends Attrs = Record<never, never>,
->(given: OpDefinition<Inputs, Outputs, A>): DefinedOp<Inputs, Outputs, A> {
+  Tiling extends number | string = number,
+>(given: OpDefinition<Inputs, Outputs, A, Tiling>): DefinedOp<Inputs, Outputs, A> {
   const definition = checked(given as unknown as OpDefinition, (name) => registrations.has(name));
   const { name } = definition;
   const call = (...values: unknown[]): tf.Tensor =>
@@ -88,6 +90,7 @@ export function forgetUserOps(): void {
   }
   indexRules();
   forgetPrograms();
+  closeDevices();
 }
 
 function get(name: string): OpInfo | undefined {
@@ -107,7 +110,7 @@ function get(name: string): OpInfo | undefined {
   ];
   return {
     name,
-    kind: KINDS.find((kind) => definition[kind as keyof AnyDefinition])!,
+    kind: KINDS.find((kind) => definition[kind])!,
     builtIn,
     hasGradient: Boolean(definition.gradient ?? definition.compose),
     inputs: [...definition.inputs],

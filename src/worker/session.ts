@@ -2,7 +2,8 @@
 import { fittedOf } from '../data/attached.ts';
 import { identifyData } from '../data/identity.ts';
 import type { Device } from '../devices/device.ts';
-import { openDevice, openHost } from '../devices/open.ts';
+import { openHost } from '../devices/choose.ts';
+import { openDevice } from '../devices/open.ts';
 import { BadValues } from '../graph/tracer.ts';
 import { checkHooks, resolveSettings } from '../loop/check-hooks.ts';
 import { checkReplicas } from '../loop/check/replica-check.ts';
@@ -18,6 +19,7 @@ import { countParameters, summarise } from '../loop/summary.ts';
 import { closeDevices } from '../ops/devices.ts';
 import { forgetUserOps } from '../ops/registry.ts';
 import { setUpWith } from './attachments.ts';
+import { checkUserOps, traceFirstStep } from './check-ops.ts';
 import { lineFor, loadHookFile, locate } from './hook-file.ts';
 import { Probation } from './probation.ts';
 import type { CarryOver, Failure, RunRequest } from './protocol.ts';
@@ -60,6 +62,13 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
     if (request.exportModel) {
       const { model } = await setUp(settings);
       return outlet.emit({ type: 'exported', files: await exportModel(model, request.resumeFrom!) });
+    }
+    if (request.checkOps) {
+      // The ops are checked even if the hooks are not ready to train.
+      await setUp(settings)
+        .then((setup) => traceFirstStep(new Run(setup, (device = openHost()), control, outlet)))
+        .catch((error) => warn(`The step could not be traced. ${locate(error, request.source).message}`));
+      return outlet.emit({ type: 'opsChecked', reports: await checkUserOps(request.source) });
     }
     // What a check finds does not depend on the device, and `cpu` compiles its many graphs the fastest.
     const opened = await openDevice(request.check ? 'cpu' : settings.device);
