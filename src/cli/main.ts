@@ -7,6 +7,7 @@ import { addDataCommand } from './data.ts';
 import { EXIT, reportError } from './exit.ts';
 import { addExportCommand, addPredictCommand } from './export.ts';
 import { wholeNumber } from './flags.ts';
+import { addProfileCommand } from './profile.ts';
 import { BUILT_SITE, serveFolder } from './server.ts';
 import { addTrainCommand } from './train.ts';
 
@@ -24,6 +25,7 @@ const program = new Command('lockstep')
 
 addTrainCommand(program);
 addCheckCommand(program);
+addProfileCommand(program);
 addDataCommand(program);
 addExportCommand(program);
 addPredictCommand(program);

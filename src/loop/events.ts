@@ -3,11 +3,13 @@ import type { Fitted } from '../ingest/prepared.ts';
 import type { DataIdentity } from '../ingest/sha256.ts';
 import type { OpReport } from '../ops/reports.ts';
 import type { Diagnosis, Examination, LayerFigures, Symptom } from './numerics/reports.ts';
+import type { StepProfile } from './profile/reports.ts';
 import type { Settings } from './settings.ts';
 
 export type { DataIdentity, Fitted };
 export type * from '../ops/reports.ts';
 export type * from './numerics/reports.ts';
+export type * from './profile/reports.ts';
 
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
 
@@ -267,6 +269,8 @@ export type RunEvent =
   | { type: 'checked'; report: CheckReport }
   /** It does so in a check of the hook file's ops. */
   | { type: 'opsChecked'; reports: OpReport[] }
+  /** It does so in a profile. */
+  | { type: 'profiled'; profile: StepProfile }
   /** It does so in an export of the model. */
   | { type: 'exported'; files: ExportedFile[] }
   /** And so does this, for a new file. */
@@ -274,5 +278,5 @@ export type RunEvent =
 
 export type Ending = Extract<
   RunEvent,
-  { type: 'done' | 'failed' | 'checked' | 'opsChecked' | 'exported' | 'predicted' }
+  { type: 'done' | 'failed' | 'checked' | 'opsChecked' | 'profiled' | 'exported' | 'predicted' }
 >;

@@ -152,6 +152,7 @@ export function applyEvent(history: History, event: RunEvent): Log | undefined {
     case 'dump':
     case 'checked':
     case 'opsChecked':
+    case 'profiled':
     case 'exported':
     case 'predicted':
       break;

@@ -12,6 +12,8 @@ export { BEFORE_END_PREFIX } from '../loop/events.ts';
 export { chooseModelJson, readSavedModel, type OfferedFile } from '../loop/saved-model-files.ts';
 export { BadModel, type AttachedFile } from '../loop/saved-model-json.ts';
 export { describeDiagnosis, describeFinding, describePlace, describeSymptoms } from '../loop/numerics/wording.ts';
+export { traceEventsOf } from '../loop/profile/trace-events.ts';
+export * from '../loop/profile/wording.ts';
 export { DEFAULT_SETTINGS, DEVICE_CHOICES, settingProblem, type Settings } from '../loop/settings.ts';
 export { NON_FINITE_CHOICES, PRECISION_CHOICES } from '../loop/settings.ts';
 
@@ -44,6 +46,8 @@ export interface RunRequest {
   check?: boolean;
   /** Trains nothing, but checks each op that the hook file defines. */
   checkOps?: boolean;
+  /** Trains nothing, but times the kernels of the first step, or of the one after `resumeFrom`. */
+  profile?: boolean;
   /** The steps to replay op by op before they are taken. It does not change the run. */
   examine?: number[];
   /** Nobody is there to end a pause, so `onNonFinite: 'pause'` stops the run. */
@@ -65,7 +69,7 @@ export type ToWorker =
 export type FromWorker = RunEvent[];
 
 export const isEnding = (event: RunEvent): event is Ending =>
-  ['done', 'failed', 'checked', 'opsChecked', 'exported', 'predicted'].includes(event.type);
+  ['done', 'failed', 'checked', 'opsChecked', 'profiled', 'exported', 'predicted'].includes(event.type);
 
 /** A check that has found nothing, in the words that the page and the command line share. */
 export function describeAgreement({ replicas, batches, largestDifference }: CheckReport): string {

@@ -4,6 +4,7 @@ import { identifyData } from '../data/identity.ts';
 import type { Device } from '../devices/device.ts';
 import { openHost } from '../devices/choose.ts';
 import { openDevice } from '../devices/open.ts';
+import type { Origin } from '../graph/node.ts';
 import { BadValues } from '../graph/tracer.ts';
 import { checkHooks, resolveSettings } from '../loop/check-hooks.ts';
 import { checkReplicas } from '../loop/check/replica-check.ts';
@@ -12,6 +13,7 @@ import { exportModel } from '../loop/export-model.ts';
 import type { AnyHooks } from '../loop/hooks.ts';
 import { train } from '../loop/loop.ts';
 import { predictFiles } from '../loop/predict-files.ts';
+import { profileStep } from '../loop/profile/profile.ts';
 import { Run, type Outlet } from '../loop/run.ts';
 import { DEFAULT_SETTINGS, type Settings } from '../loop/settings.ts';
 import { resetEngine, seedRandom, type Setup } from '../loop/setup.ts';
@@ -97,12 +99,17 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
         ...(await predictFiles(run, request.resumeFrom!, files, request.readAs)),
       });
     }
-    run.data = await identifyData(setup.dataset);
     const { source, overrides, resumeFrom } = request;
+    const lineOf = (origin: Origin): number | undefined => lineFor(origin, source);
+    if (request.profile) {
+      const profile = await profileStep(run, { device: info, resumeFrom, lineOf });
+      return outlet.emit({ type: 'profiled', profile });
+    }
+    run.data = await identifyData(setup.dataset);
     const onEditProved =
       probation &&
       ((carried: CarryOver) => probation.pass({ type: 'edited', step: resumeFrom!.step, source, overrides, carried }));
-    await train(run, { ...request, onEditProved, openHost, lineOf: (origin) => lineFor(origin, source) }, () =>
+    await train(run, { ...request, onEditProved, openHost, lineOf }, () =>
       started.outlet.emit({
         type: 'started',
         step: started.step,
