@@ -1,5 +1,5 @@
 // Puts a barrier wherever one thread may need what another does, and refuses one that not all threads would reach.
-import { errorAt } from '../../graph/origin.ts';
+import { refusalAt } from './faults.ts';
 import { breaks, definedBy, freeIn, isLoop, registersOf, statementsIn } from './ir.ts';
 import type { Address, Kernel, Register, Statement } from './ir.ts';
 import { collide, sameElement, type Touch } from './overlap.ts';
@@ -15,8 +15,6 @@ export interface Notes {
 }
 
 type Compound = Extract<Statement, { body: Statement[] }>;
-
-const failAt = (site: Error, message: string): Error => errorAt({ hook: '', site }, message);
 
 class Placer {
   private readonly notes: Notes;
@@ -51,13 +49,13 @@ class Placer {
     for (const statement of body) {
       const meeting = this.notes.meetings.get(statement);
       if (meeting && apart && !(statement.kind === 'block' && statement.body.length === 0))
-        throw failAt(
+        throw refusalAt(
           meeting.site,
           `All threads of a workgroup must reach ${meeting.what} together, but it stands in a branch or a loop that ` +
             'differs between them. Move it out.',
         );
       if (meeting?.operands.some(this.variation.varies))
-        throw failAt(
+        throw refusalAt(
           meeting.site,
           `The threads of a workgroup share the work of ${meeting.what}, so its offsets and its value must be the ` +
             'same for all. For the work of one thread, write a loop.',
@@ -89,7 +87,7 @@ class Placer {
     const pair = this.collisionsIn([statement]).find(([a, b]) => (a.operation ?? b.operation) && a.site !== b.site);
     if (!pair) return false;
     const { operation, tensor, site } = pair.findLast(({ operation }) => operation)!;
-    throw failAt(site, `This ${operation} of ${tensor.name} needs a barrier, but its scope has disableSync.`);
+    throw refusalAt(site, `This ${operation} of ${tensor.name} needs a barrier, but its scope has disableSync.`);
   }
 
   private enter(statement: Compound, pending: Set<Touch>, apart: boolean): Statement[] {
@@ -115,7 +113,7 @@ class Placer {
       !other.writes && !sameElement(store, other) && !(sealed.has(store) && sealed.has(other));
     const [, load] = this.collisionsIn([loop]).find(needed) ?? [];
     if (load)
-      throw failAt(
+      throw refusalAt(
         load.site,
         `This load of ${load.tensor.name} may need a barrier, but stands in a loop that differs between the threads. ` +
           "Give all threads the same rounds. If no thread needs another's stores here, use a scope with disableSync.",

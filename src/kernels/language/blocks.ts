@@ -9,7 +9,7 @@ import { Value, type Condition, type Operand } from './value.ts';
 
 /** `repeat` runs of `count` neighbours in the flat tensor. */
 export interface Runs {
-  /** The elements of each run. By default, as many as fit. */
+  /** The elements of each run. By default, all that the first source has, or for a fill all that fit. */
   count?: number;
   /** Default 1. */
   repeat?: number;
@@ -77,16 +77,17 @@ function layoutOf(pass: Pass, { name, to, from, runs }: BlockOperation) {
   const repeat = whole('repeat', runs.repeat ?? 1);
   const given = [runs.stride, runs.fromStride].map((each) => (each === undefined ? each : whole('A stride', each)));
   const sides = [to, ...from].map((tensor, place) => ({ tensor, side: Math.min(place, 1) }));
-  const fitting = sides.map(({ tensor, side }) => {
-    const room = tensor.size - (offsets[side].known ?? 0);
-    const stride = given[side];
-    return stride === undefined || repeat < 2
-      ? Math.floor(room / Math.max(repeat, 1))
-      : Math.min(room - (repeat - 1) * stride, side === 0 ? stride : Infinity);
-  });
+  // Without a count, a copy takes all that its source has, and a fill all that fits.
+  const side = Math.min(from.length, 1);
+  const room = (from[0] ?? to).size - (offsets[side].known ?? 0);
+  const stride = repeat > 1 ? given[side] : undefined;
+  const fitting =
+    stride === undefined ? Math.floor(room / Math.max(repeat, 1)) : Math.min(room - (repeat - 1) * stride, stride);
+  if (runs.count === undefined && offsets[side].known === undefined)
+    throw new Error(`A ${name} whose offset is a value needs a count.`);
   const count = whole(
     'count',
-    runs.count ?? (Array.isArray(runs.mask) ? runs.mask.length : Math.max(1, Math.min(...fitting))),
+    runs.count ?? (Array.isArray(runs.mask) ? runs.mask.length : Math.max(room > 0 ? 1 : 0, fitting)),
   );
   const strides = given.map((each) => each ?? count);
   if (repeat > 1 && strides[0] < count)
@@ -107,7 +108,6 @@ export function writeBlock(pass: Pass, operation: BlockOperation) {
   for (const each of [to, ...from] as unknown[])
     if (!(each instanceof KernelTensor))
       throw new Error(`${name} takes tensors of the kernel, but got ${describeValue(each)}.`);
-  if (runs.count === undefined && [to, ...from].some(({ size }) => size === 0)) return k.block(() => {});
   const { offsets, strides, count, repeat } = layoutOf(pass, operation);
   const together = pass.threads !== undefined && [to, ...from].every(({ scope }) => scope !== 'private');
   const workers = together ? sizeOf(pass.threads!) : 1;

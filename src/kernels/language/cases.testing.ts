@@ -52,7 +52,7 @@ export const CASES = {
         const tile = shared(k, 'tile', [2, 3], { dtype: 'float16' });
         const row = k.tensor({ name: 'row', dtype: 'float16', shape: [3], scope: 'private' });
         k.copy(tile, x, { count: 3, repeat: 2, fromOffset: 5, fromStride: 6 });
-        k.copy(row, tile, { fromOffset: thread.mul(3) });
+        k.copy(row, tile, { count: 3, fromOffset: thread.mul(3) });
         k.map(y, [row], (value) => value.neg(), { offset: thread.mul(3) });
       }),
   ),

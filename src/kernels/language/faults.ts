@@ -1,7 +1,13 @@
-// The accesses out of bounds that a kernel notes at debug level 2. Each check has two words of the status: whether it
-// has failed, and a coordinate at which it has. Threads that fail at once so cannot mix their reports.
+// Faults that show only after the user's line has run: when a launch is whole, or at debug level 2 when it runs.
 import { describeShape } from '../../graph/nest.ts';
 import { sizeOf } from '../../graph/node.ts';
+
+/** An error with the call stack of `site`, and so with its line of the hook file. */
+export function refusalAt(site: Error, message: string): Error {
+  const error = new Error(message);
+  error.stack = site.stack?.replace(/^Error$/m, () => String(error));
+  return error;
+}
 
 export interface Check {
   tensor: { name: string; shape: number[] };
@@ -11,6 +17,7 @@ export interface Check {
   line?: number;
 }
 
+/** Whether it has failed, and a coordinate at which it has. Threads that fail at once so cannot mix their reports. */
 export const WORDS_PER_CHECK = 2;
 
 export function problemIn(status: Int32Array, kernel: string, checks: Check[]): string | undefined {

@@ -46,16 +46,13 @@ export function randomKernel(seed) {
         const next = () => int(depth - 1);
         const other = () => (random() < 0.5 ? pick(INTEGERS) : next());
         const binary = () => pick(['add', 'sub', 'mul', 'div', 'mod', 'min', 'max', 'and', 'or', 'xor', 'shl', 'shr']);
+        const combine = (left, right) => left[binary()](right);
         return pick([
-          () => next()[binary()](other()),
-          () => next()[binary()](other()),
+          () => combine(next(), other()),
+          () => combine(next(), other()),
           () => next()[pick(['neg', 'abs', 'not'])](),
-          () => next().to('uint32')[binary()](next().to('uint32')).to('int32'),
-          () =>
-            next()
-              .add(k.lane)
-              [binary()](other())
-              .lane(pick([0, 1, 2, 3])),
+          () => combine(next().to('uint32'), next().to('uint32')).to('int32'),
+          () => combine(next().add(k.lane), other()).lane(pick([0, 1, 2, 3])),
           () => condition(depth - 1).select(next(), other()),
           () => pick([ints, own]).load(next()),
           () => float(depth - 1).to('int32'),

@@ -1,11 +1,10 @@
 // Turns a written draft into a variant: gives each global tensor its role, and fills those whose first values may show.
 import { describeValue } from '../../graph/nest.ts';
 import { sizeOf } from '../../graph/node.ts';
-import { errorAt } from '../../graph/origin.ts';
 import { Builder } from './builder.ts';
 import type { Listing, Parameter, Variant } from './built.ts';
 import { STATUS, type Draft } from './draft.ts';
-import { problemIn, WORDS_PER_CHECK } from './faults.ts';
+import { problemIn, refusalAt, WORDS_PER_CHECK } from './faults.ts';
 import { folded } from './fold.ts';
 import { withoutDeadCode, type Kernel } from './ir.ts';
 import { ELEMENT_OF, KernelTensor, SCALAR_IN } from './tensor.ts';
@@ -30,8 +29,7 @@ function checkSignature(name: string, draft: Draft, signature: Signature): void 
 
 function roleOf(tensor: KernelTensor, { inputs, outputs }: Signature): Parameter['role'] | undefined {
   const { name, workspace, fill, value, site, firstStore } = tensor.storage;
-  const refusal = (problem: string, at = site): Error =>
-    errorAt({ hook: '', site: at }, `The tensor ${name} ${problem}.`);
+  const refusal = (problem: string, at = site): Error => refusalAt(at, `The tensor ${name} ${problem}.`);
   const [reads, writes] = [inputs, outputs].map((list) => list.filter((each) => each === tensor).length);
   if (reads && writes) throw refusal('is both an input and an output. Write to a tensor of its own');
   if (reads + writes > 1) throw refusal(`is named twice among the ${reads ? 'inputs' : 'outputs'}`);
