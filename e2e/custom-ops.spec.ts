@@ -49,7 +49,7 @@ for (const device of ['webgpu', 'cpu']) {
     const [first, second, { check }] = ofType('log');
     const sum = [1.2, 2.2, 3.2, 5.4, 6.4, 7.4, 9.6, 10.6].map((value) => expect.closeTo(value, 5));
     expect([first.sum, second.sum], stderr).toEqual([sum, sum]);
-    expect(check).toMatchObject({ passed: true, devices: new Array(3).fill({ ms: expect.any(Number) }) });
+    expect(check).toMatchObject({ problems: [], devices: new Array(3).fill({ ms: expect.any(Number) }) });
     expect(ofType('step').map(({ loss }) => loss)).toEqual(new Array(2).fill(expect.closeTo(56 / 6, 4)));
     expect(ofType('done')[0].fallbackOps).toEqual(['OnHost']);
   });

@@ -83,3 +83,8 @@ defineOp({ name: 'Spare', inputs: ['...x'], compose: ({ x }) => tf.addN(x) });`;
   });
   expect(spare).toMatchObject({ passed: true, arguments: 'default', kind: 'compose', kernels: [] });
 });
+
+test("does not take the outputs' rounding for a wrong gradient, where the slopes nearly cancel", async () => {
+  const inputs = [tf.range(0, 8), tf.tensor([1, 1, 1, 2, 2, 2, 3, 3]), tf.scalar(1.2)];
+  expect(await checkOp((a, b, alpha) => a.add(b.mul(alpha)), inputs)).toMatchObject({ problems: [] });
+});

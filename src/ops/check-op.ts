@@ -147,22 +147,10 @@ export async function checkOp(
   const { device, values } = ran.find((each) => each.device === 'cpu') ?? ran[0];
   const weights = outputs.map((output, place) => tf.tidy(() => weightsOf(output, place).dataSync()));
   await withPlan(body, specs, device, async (run) => {
-    const base = await run(inputs);
-    // Summed here, in float64, where the outputs that have not moved cancel exactly.
-    const growth = (after: Values, output: number): number =>
-      (after as Float32Array).reduce(
-        (sum, value, at) =>
-          sum + (Object.is(value, base[output][at]) ? 0 : weights[output][at] * (value - base[output][at])),
-        0,
-      );
     for (const [index, gradient] of values.slice(outputs.length).entries()) {
       const [place, input] = [floats[index], names[floats[index]]];
-      const change = async (moved: Values): Promise<number> => {
-        const after = await run(inputs.with(place, moved));
-        const unmovedNan = after.every((each) => !each.some(Number.isFinite));
-        return unmovedNan ? NaN : tf.util.sum(after.map(growth));
-      };
-      const worst = await worstDeviation(inputs[place], gradient, change, gradientTolerance);
+      const outputsAt = (moved: Values): Promise<Values[]> => run(inputs.with(place, moved));
+      const worst = await worstDeviation(inputs[place], gradient, { outputsAt, weights }, gradientTolerance);
       (report.gradients ??= []).push({ input, difference: worst.difference });
       if (Number.isNaN(worst.difference))
         report.problems.push(`The outputs are not finite here, so the gradient of ${input} cannot be checked.`);
