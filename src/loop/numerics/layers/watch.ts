@@ -97,7 +97,9 @@ export class LayerWatch {
     run.outlet.emit({ type: 'layers', step, layers: prepared.probe.figuresFrom(outputs) });
   }
 
-  private rest(cost: number): void {
+  private rest(measured: number): void {
+    // The first sample runs cold code, and would put the second far off.
+    const cost = this.share === 1 ? Math.min(measured, this.run.clock.msPerStep ?? measured) : measured;
     this.share = Math.max(SHARE, this.share * SHRINKING ** Math.max(1, cost / SHRINKING_MS));
     const age = this.run.clock.now() - this.beganAt;
     this.dueAt = this.run.clock.now() + Math.max(INTERVAL_MS, INTERVAL_SHARE * age, cost / this.share);
