@@ -47,6 +47,8 @@ test('the code of a dropped run file is shown, and nothing runs it until it is t
   await studio.button('fashion-cnn.ts').click();
   await refuses(studio, 'Apply and resume');
   await refuses(studio, 'Examine a spike');
+  await studio.tab('Profile').click();
+  await refuses(studio, 'Profile the run');
   await studio.tab('Checkpoints').click();
   await studio.button('Fork from step 5').click();
   await refuses(studio, 'Fork unchanged', 'Fork with the edit');
@@ -57,7 +59,8 @@ test('the code of a dropped run file is shown, and nothing runs it until it is t
   await refuses(studio, 'Resume');
   await studio.button('Edit a copy').click();
   await expect(studio.button('fashion-cnn-run-3.ts')).toHaveAttribute('aria-pressed', 'true');
-  await refuses(studio, 'Run', 'Check replicas', 'Step');
+  await studio.tab('Profile').click();
+  await refuses(studio, 'Run', 'Check replicas', 'Step', 'Profile the editor’s code', 'Check ops');
   expect(started.workers).toBe(0);
 
   await studio.button('Code of #3').click();

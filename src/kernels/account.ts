@@ -1,7 +1,7 @@
 // What a part of a plan stands for and what it costs. Only a profile asks.
 import { inOrder, type Node } from '../graph/node.ts';
 import type { Group } from './fuse.ts';
-import type { Kernel, Operator, Statement } from './language/ir.ts';
+import { statementsIn, type Kernel, type Operator, type Statement } from './language/ir.ts';
 import { wordsIn, type Term } from './term.ts';
 
 export interface Account {
@@ -35,13 +35,10 @@ const ARITHMETIC: Operator[] = [
 
 const total = (numbers: number[]): number => numbers.reduce((sum, each) => sum + each, 0);
 
-const flatten = (body: Statement[]): Statement[] =>
-  body.flatMap((statement) => ('body' in statement ? flatten(statement.body) : statement));
-
 /** Every branch counts as taken, and a loop whose bounds only the run knows as one round. */
-function flopsOfKernel({ items, body }: Kernel): number {
+function flopsOfKernel({ items, workgroup, body }: Kernel): number {
   const constants = new Map(
-    flatten(body).flatMap((each) => (each.kind === 'constant' ? [[each.result.id, each.value]] : [])),
+    statementsIn(body).flatMap((each) => (each.kind === 'constant' ? [[each.result.id, each.value]] : [])),
   );
   function count(statement: Statement): number {
     if ('body' in statement) {
@@ -54,7 +51,7 @@ function flopsOfKernel({ items, body }: Kernel): number {
       statement.result.lanes * (statement.operator === 'fma' ? 2 : Number(ARITHMETIC.includes(statement.operator)))
     );
   }
-  return items * total(body.map(count));
+  return items * (workgroup?.threads ?? 1) * total(body.map(count));
 }
 
 function productsIn(term: Term): number {
@@ -71,7 +68,7 @@ export function accountFor({ members }: Group, inlined: Set<Term>, kernel: Kerne
   const nodes = [...new Set(terms.flatMap(({ node }) => (node && !LEAVES.includes(node.op) ? node : [])))];
   const workOf = (term: Term): number => 2 * productsIn(term) + otherFlopsIn(term);
   const heaviest = terms.filter(({ node }) => nodes.includes(node!)).toSorted((a, b) => workOf(a) - workOf(b));
-  const statements = flatten(kernel.body);
+  const statements = statementsIn(kernel.body);
   const touched = (kind: 'load' | 'store'): number => {
     const used = new Set(statements.flatMap((each) => (each.kind === kind ? each.address.buffer : [])));
     return 4 * total(buffers.filter((_, buffer) => used.has(buffer)).map(wordsIn));

@@ -73,3 +73,22 @@ test('amounts take the nearest unit', () => {
     '1.00 MB',
   ]);
 });
+
+test('a kernel of the hook file is counted by the arithmetic in it', async () => {
+  const top = `import { defineOp } from 'lockstep-studio';
+  const thrice = defineOp({ name: 'Thrice', inputs: ['x'], outputs: ['y'], shape: ({ x }) => x.shape, kernel(k, tensors) {
+    const [x, y] = [k.tensor(tensors.x), k.tensor(tensors.y)];
+    k.launch(y.shape, ([at]) => {
+      const sum = k.variable(0);
+      k.loop(0, 3, () => sum.set(x.load(at).fma(x.load(at), sum.get())));
+      y.store([at], sum.get());
+    });
+    return { inputs: [x], outputs: [y] };
+  } });`;
+  const { kernels } = await profile(hookFile({ inputPre: '({ batch }) => thrice(batch[0])' }, top));
+  expect(kernels.find(({ name }) => name === 'Thrice')).toMatchObject({
+    flops: 6 * 3 * 2,
+    bytesRead: 24,
+    bytesWritten: 24,
+  });
+});

@@ -1,5 +1,4 @@
 // The profile of a step: plain data, which the screen and the command line read.
-import type { Profiler } from '../../devices/device.ts';
 import type { DeviceInfo } from '../events.ts';
 import type { Settings } from '../settings.ts';
 
@@ -47,7 +46,8 @@ export interface StepProfile {
   /** The step that was taken over and over, and the size of its batch. */
   step: number;
   examples: number;
-  clock: Profiler['clock'];
+  /** The host's clock, the GPU's timestamps, or the host's clock around a wait for the GPU. */
+  clock: 'host' | 'timestamps' | 'waits';
   rounds: number;
   /** The step as training runs it, from the feeding of the batch to the reading of the loss. */
   stepMs: number;

@@ -9,6 +9,8 @@ interface Props {
   /** Absent for text that cannot be edited. */
   onEdit?(text: string): void;
   fault?: Fault;
+  /** A line to point out. Each new object brings it into view. */
+  lit?: { line: number };
 }
 
 const viewStates = new WeakMap<monaco.editor.ITextModel, monaco.editor.ICodeEditorViewState | null>();
@@ -45,7 +47,7 @@ function markFault(editor: monaco.editor.ICodeEditor, line: number, message: str
   };
 }
 
-export default function CodeEditor({ path, text, onEdit, fault }: Props): ReactNode {
+export default function CodeEditor({ path, text, onEdit, fault, lit }: Props): ReactNode {
   const host = useRef<HTMLDivElement>(null);
   const editor = useRef<monaco.editor.IStandaloneCodeEditor>(null);
   const replacing = useRef(false);
@@ -85,6 +87,15 @@ export default function CodeEditor({ path, text, onEdit, fault }: Props): ReactN
     () => (line === undefined ? undefined : markFault(editor.current!, line, message)),
     [path, text, line, message, visits],
   );
+
+  useEffect(() => {
+    if (!lit) return undefined;
+    const model = editor.current!.getModel()!;
+    const options = { isWholeLine: true, className: 'lit-line', lineNumberClassName: 'lit-line-number' };
+    const decorations = model.deltaDecorations([], [{ range: new monaco.Range(lit.line, 1, lit.line, 1), options }]);
+    editor.current!.revealLineInCenterIfOutsideViewport(lit.line);
+    return () => void model.deltaDecorations(decorations, []);
+  }, [path, lit]);
 
   return <div className="code" ref={host} />;
 }

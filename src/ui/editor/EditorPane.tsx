@@ -76,6 +76,7 @@ export function EditorPane(): ReactNode {
   const failure = check || outcome ? undefined : record?.failure;
   const marked = check ? faultOf(check) : (outcome?.failure ?? (record?.source === text ? failure : undefined));
   const numeric = useNumericFault(open, text);
+  const lit = usePointing((state) => (state.lit?.source === text ? state.lit : undefined));
   const fault = marked?.line === undefined ? (numeric.pointed ?? numeric.fault) : { ...marked, line: marked.line };
 
   return (
@@ -119,6 +120,7 @@ export function EditorPane(): ReactNode {
           text={text}
           onEdit={viewed ? undefined : editSource}
           fault={fault}
+          lit={lit}
         />
       </Lazily>
       {check && <Verdict check={check} />}

@@ -46,7 +46,7 @@ async function startingPoint(history: History, step: number): Promise<Checkpoint
 }
 
 /** The record names only the device of the latest start, and that may have been on another machine. */
-async function deviceFor(
+export async function deviceFor(
   record: RunRecord,
   step: number,
   asked: Settings['device'] = 'auto',

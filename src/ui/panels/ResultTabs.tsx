@@ -17,6 +17,7 @@ const TABS: { label: string; Panel: ComponentType<{ history?: History }> }[] = [
   { label: 'Data', Panel: lazy(() => import('../data/DataTab.tsx')) },
   { label: 'Replicas', Panel: lazy(() => import('../replicas/ReplicasTab.tsx')) },
   { label: 'Numerics', Panel: lazy(() => import('../numerics/NumericsTab.tsx')) },
+  { label: 'Profile', Panel: lazy(() => import('../profile/ProfileTab.tsx')) },
   { label: 'Checkpoints', Panel: lazy(() => import('../checkpoints/CheckpointsTab.tsx')) },
   { label: 'Compare', Panel: lazy(() => import('../compare/CompareTab.tsx')) },
 ];

@@ -5,6 +5,8 @@ import type { History } from '../../runs/history.ts';
 import { versionIndexAt, versionBefore } from '../../runs/versions.ts';
 import type { Diagnosis } from '../../worker/protocol.ts';
 import { draftSource, setShowRunCode, useDrafts } from './drafts.ts';
+import { warn } from './notices.ts';
+import { useRuns } from './runs.ts';
 
 export interface Fault {
   line: number;
@@ -18,6 +20,8 @@ interface Pointing {
   choice?: { id: string; version: number };
   /** It is marked for as long as the editor holds `source`, and the run has the same newest diagnosis. */
   pointed?: Fault & { id: string; source: string; diagnosedAt?: number };
+  /** A line that is no fault. It is lit for as long as the editor holds `source`. */
+  lit?: { source: string; line: number };
 }
 
 export const usePointing = create<Pointing>(() => ({}));
@@ -32,6 +36,18 @@ export function pointAt({ record, diagnoses }: History, step: number, fault: Fau
   const visits = (usePointing.getState().pointed?.visits ?? 0) + 1;
   const pointed = { ...fault, visits, id: record.id, source, diagnosedAt: diagnoses.at(-1)?.step };
   usePointing.setState({ choice: { id: record.id, version }, pointed });
+}
+
+/** Shows a line of `source`: in the draft if that is the same text, and else in the open run's code. */
+export function showLine(source: string, line: number): void {
+  const record = useRuns.getState().open?.record;
+  const inDraft = source === draftSource(useDrafts.getState());
+  const versions = record ? [...(record.edits ?? []).map(({ before }) => before), record] : [];
+  const version = versions.findLastIndex((each) => each.source === source);
+  if (!inDraft && version < 0) return warn('action', `That was line ${line} of code that the editor no longer holds.`);
+  if (!inDraft) chooseVersion(record!.id, version);
+  setShowRunCode(!inDraft);
+  usePointing.setState({ lit: { source, line } });
 }
 
 export const isHeldBack = (record: RunRecord, { step }: Diagnosis): boolean => step > record.step;

@@ -34,6 +34,8 @@ export interface Active {
 export const useTraining = create<{ active?: Active }>(() => ({}));
 
 let handle: RunHandle | undefined;
+/** What the run was last told to do. Each command is a new object. */
+let wish: { command: Command } | undefined;
 let whenIdle: Promise<void> = Promise.resolve();
 
 function update(change: Partial<Active>): void {
@@ -50,8 +52,23 @@ function enter(phase: Active['phase']): void {
 export function send(command: Command): void {
   if (!handle && (command !== 'stop' || useTraining.getState().active?.phase !== 'loading')) return;
   handle?.send(command);
+  wish = { command };
   if (command === 'stop') enter('stopping');
   if (command === 'pause') enter('pausing');
+}
+
+/** Pauses the run if it trains. Gives the function that lets it go on, unless the user has had a say meanwhile. */
+export async function holdTraining(): Promise<() => void> {
+  const phase = (): Active['phase'] | undefined => useTraining.getState().active?.phase;
+  const trains = handle && wish?.command === 'continue' && phase() !== 'paused';
+  if (trains) send('pause');
+  const held = trains ? wish : undefined;
+  await new Promise<void>((rested) => {
+    const look = (): void => void (phase() !== 'pausing' && (unsubscribe(), rested()));
+    const unsubscribe = useTraining.subscribe(look);
+    look();
+  });
+  return () => void (held && wish === held && send('continue'));
 }
 
 /** Gives the failure, if the run goes on with its old code. */
@@ -86,6 +103,7 @@ export async function train(
   show(history);
   await new Promise<void>((ended) => {
     const wanted = { dumps: true, layers: true, replicas: true, predictions: true, checkpoints: true };
+    wish = { command: start.singleStep ? 'step' : 'continue' };
     handle = startRun({ ...start, ...files, ...wanted }, (events) => {
       const admitted = admit(events);
       if (admitted.length > 0) recorder.take(admitted);
