@@ -18,6 +18,9 @@ export interface Trend {
 const HUGE_WEIGHT = 1e4;
 const LOSS_GROWTH = 100;
 
+/** Below this, an op has not overflowed by the mere size of its inputs. */
+const LARGE_INPUT = 1e9;
+
 /** What an elementwise op has read for the first of the elements. */
 function operandsAt({ node, places: [at] }: Spot, replay: Replay): number[] {
   const rank = node.shape.length;
@@ -86,8 +89,12 @@ function overflowed(spot: Spot, replay: Replay): string {
     const x = brief(operandsAt(spot, replay)[0]);
     return `${x} does not fit float16, which ends at 65504. Scale the values down, or keep them in float32.`;
   }
-  const peak = brief(Math.max(...inputsOf(spot.node).map((input) => peakOf(replay.of(input)))));
-  return `Its inputs are as large as ${peak}, and its result is beyond float32, which ends at 3.4e+38.`;
+  const peak = Math.max(...inputsOf(spot.node).map((input) => peakOf(replay.of(input))));
+  if (peak >= LARGE_INPUT)
+    return `Its inputs are as large as ${brief(peak)}, and its result is beyond float32, which ends at 3.4e+38.`;
+  return Number.isNaN(replay.of(spot.node)[spot.places[0]])
+    ? `${op} has no result for some of these inputs, as for the logarithm or the root of a negative number, or 0/0.`
+    : 'Its result is infinite: it grows beyond float32, or divides by a number at or near 0.';
 }
 
 function divergence(replay: Replay, { least, latest }: Trend, spot: Spot): string | undefined {

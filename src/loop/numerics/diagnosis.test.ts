@@ -98,3 +98,15 @@ test("does not take the loss's own where for the cause", async () => {
   const { cause } = await diagnosisOf(planted({ createModel, createLoss }, { 6: '1, 0, 3' }));
   expect(cause).toMatch(/^The slope of Sqrt is infinite at 0[^]*tf.maximum.$/);
 });
+
+test("names an op of the user's own, and does not call its NaN an overflow", async () => {
+  const top =
+    "import { defineOp } from 'lockstep-studio'; const mine = defineOp({ name: 'Mine', inputs: ['x'], elementwise: ({ x }) => x.log() });";
+  const diagnosis = await diagnosisOf(top + planted({ inputPre: '({ batch }) => mine(batch[0])' }, { 6: '1, -2, 3' }));
+  expect(diagnosis).toMatchObject({
+    op: 'Mine',
+    line: 2,
+    examples: [6],
+    cause: expect.stringMatching(/has no result/),
+  });
+});
