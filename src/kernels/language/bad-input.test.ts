@@ -122,6 +122,11 @@ test.each([
     7,
     'must reach this reduce together',
   ],
+  [
+    inGroup(`k.if(t.lt(4), () => {\n${tensor('a', "shape: [8], scope: 'shared'")} });`),
+    7,
+    'must reach the shared tensor a together',
+  ],
   [inGroup('k.if(t.eq(0), () =>\nk.copy(y, s));'), 7, 'must reach this copy together'],
   [inGroup('k.fill(s, 1, { offset: t, count: 1 });'), 6, 'must be the same for all'],
   [

@@ -48,7 +48,7 @@ class Placer {
   checkMeetings(body: Statement[], apart: boolean): void {
     for (const statement of body) {
       const meeting = this.notes.meetings.get(statement);
-      if (meeting && apart && !(statement.kind === 'block' && statement.body.length === 0))
+      if (meeting && apart)
         throw refusalAt(
           meeting.site,
           `All threads of a workgroup must reach ${meeting.what} together, but it stands in a branch or a loop that ` +
@@ -108,9 +108,13 @@ class Placer {
 
   /** A loop whose rounds differ between the threads can hold no barrier. */
   private passOver(loop: Compound, pending: Set<Touch>): Statement[] {
-    const sealed = new Set(this.touchesIn(statementsIn(loop.body).filter((each) => this.notes.sealed.has(each))));
+    const sealed = statementsIn(loop.body)
+      .filter((each) => this.notes.sealed.has(each))
+      .map((each) => this.touchesIn([each]));
     const needed = ([store, other]: [Touch, Touch]): boolean =>
-      !other.writes && !sameElement(store, other) && !(sealed.has(store) && sealed.has(other));
+      !other.writes &&
+      !sameElement(store, other) &&
+      !sealed.some((each) => each.includes(store) && each.includes(other));
     const [, load] = this.collisionsIn([loop]).find(needed) ?? [];
     if (load)
       throw refusalAt(

@@ -9,7 +9,7 @@ import { scalarOf, Value, type Operand, type ValueType } from './value.ts';
 
 export interface Variable {
   get(): Value;
-  set(value: Operand): void;
+  set(value: Operand | boolean): void;
 }
 
 /** An array in device memory. */
@@ -98,7 +98,7 @@ export class Builder {
   variable(initial: Value, lanes: Lanes = initial.lanes): Variable {
     const { scopes } = this;
     const { type } = initial;
-    const fitted = (value: Operand) => scopes.use(widened(scopes, initial.like(value).atom, lanes));
+    const fitted = (value: Operand | boolean) => scopes.use(widened(scopes, initial.like(value).atom, lanes));
     const variable = scopes.fresh(type, lanes);
     scopes.append({ kind: 'declare', variable: registerOf(variable), value: fitted(initial) });
     return {

@@ -171,6 +171,8 @@ export class Draft {
     const { coverage } = to.storage;
     const block = writeBlock(this.pass, { name: 'first fill', to, from: [], runs: {}, compute: () => value });
     coverage.forget();
+    const meeting = this.pass.notes.meetings.get(block);
+    if (meeting) meeting.what = `the shared tensor ${to.name}`;
     this.pass.lastSteps.push(() => {
       if (!coverage.exposed) block.body = [];
     });
