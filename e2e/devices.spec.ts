@@ -1,34 +1,8 @@
-// Holds the devices that need a browser to `reference`. The page takes the sources from Vite's dev server.
+// Holds the devices that need a browser to `reference`.
 import { expect, test } from '@playwright/test';
-import { createServer } from 'vite';
+import { sourceWorker } from './source-worker.ts';
 
-let server;
-
-test.beforeAll(async () => {
-  server = await createServer({
-    logLevel: 'error',
-    server: { port: 0, hmr: false, watch: null },
-    optimizeDeps: { noDiscovery: true },
-  });
-  await server.listen();
-});
-
-test.afterAll(() => server.close());
-
-test.beforeEach(({ page }) => page.goto(`${server.resolvedUrls.local[0]}e2e/devices.html`));
-
-/** Calls a function of `devices.worker.ts` in a worker, where the devices live. */
-const inWorker = (page, name, ...args) =>
-  page.evaluate(
-    (message) =>
-      new Promise((resolve, reject) => {
-        const worker = new Worker('/e2e/devices.worker.ts', { type: 'module' });
-        worker.onmessage = ({ data }) => (data.error ? reject(new Error(data.error)) : resolve(data.result));
-        worker.onerror = ({ message }) => reject(new Error(message));
-        worker.postMessage(message);
-      }),
-    { name, args },
-  );
+const inWorker = sourceWorker('devices.worker.ts');
 
 test.setTimeout(300_000);
 

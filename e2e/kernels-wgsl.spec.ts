@@ -1,33 +1,8 @@
 // Runs the WGSL of users' kernels on a device that has only WebGPU's default limits.
 import { expect, test } from '@playwright/test';
-import { createServer } from 'vite';
+import { sourceWorker } from './source-worker.ts';
 
-let server;
-
-test.beforeAll(async () => {
-  server = await createServer({
-    logLevel: 'error',
-    server: { port: 0, hmr: false, watch: null },
-    optimizeDeps: { noDiscovery: true },
-  });
-  await server.listen();
-});
-
-test.afterAll(() => server.close());
-
-test.beforeEach(({ page }) => page.goto(`${server.resolvedUrls.local[0]}e2e/devices.html`));
-
-const inWorker = (page, name, argument) =>
-  page.evaluate(
-    (message) =>
-      new Promise((resolve, reject) => {
-        const worker = new Worker('/e2e/kernels.worker.ts', { type: 'module' });
-        worker.onmessage = ({ data }) => (data.error ? reject(new Error(data.error)) : resolve(data.result));
-        worker.onerror = ({ message }) => reject(new Error(message));
-        worker.postMessage(message);
-      }),
-    { name, argument },
-  );
+const inWorker = sourceWorker('kernels.worker.ts');
 
 test.setTimeout(600_000);
 

@@ -22,10 +22,10 @@ const CHECKS = {
   },
 };
 
-self.onmessage = async ({ data: { name, argument } }) => {
+self.onmessage = async ({ data: { name, args } }) => {
   try {
     const gpu = await (await navigator.gpu.requestAdapter()).requestDevice();
-    self.postMessage({ result: await CHECKS[name](wgslOn(gpu), argument) });
+    self.postMessage({ result: await CHECKS[name](wgslOn(gpu), ...args) });
   } catch (error) {
     self.postMessage({ error: error.stack });
   }
