@@ -24,10 +24,10 @@ const VARIANTS = [
   { name: 'with detection and statistics', site: BUILT_SITE, layers: true },
 ];
 
-/** The first turns are not counted, for the statistics compile then. A round is `turns` turns of each variant. */
-const TURNS: Record<Device, { ms: number; uncounted: number; turns: number }> = {
-  cpu: { ms: 400, uncounted: 5, turns: 20 },
-  webgpu: { ms: 1200, uncounted: 6, turns: 10 },
+/** The first turns are not counted, for the statistics compile then. The rest are long enough to hold a sample. */
+const TURNS: Record<Device, { ms: number; uncounted: number; counted: number }> = {
+  cpu: { ms: 400, uncounted: 5, counted: 16 },
+  webgpu: { ms: 1200, uncounted: 2, counted: 14 },
 };
 
 const withoutDetection = (): Plugin => ({
@@ -52,18 +52,11 @@ async function buildBare(): Promise<void> {
   });
 }
 
-const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+const percent = (ratio: number): string => `${ratio < 1 ? '' : '+'}${(100 * (ratio - 1)).toFixed(1)}%`;
 
-/** The mean of the turns' ratios, so that the few turns with a sample count in full, and its standard error. */
-function costOf(times: number[], bare: number[]): string {
-  const logs = times.map((time, turn) => Math.log(time / bare[turn]));
-  const mean = logs.reduce((sum, each) => sum + each) / logs.length;
-  const variance = logs.reduce((sum, each) => sum + (each - mean) ** 2, 0) / (logs.length - 1);
-  return `${percent(Math.expm1(mean))} ± ${percent(Math.sqrt(variance / logs.length))} more`;
-}
-
-function costsOn(device: Device, rounds: number): Promise<string> {
-  const { ms, uncounted, turns } = TURNS[device];
+/** Each variant's milliseconds a step, over all of its counted turns, and the samples in those. */
+function round(device: Device): Promise<{ ms: number; samples: number }[]> {
+  const { ms, uncounted, counted } = TURNS[device];
   // Neither a validation nor a short batch's compiling comes between the steps.
   const overrides = { device, batchSize: BATCH_SIZE, dropRemainder: true, validateEvery: 1e9, epochs: 1e3 };
   const runs = VARIANTS.map(({ site, layers }) => ({
@@ -71,26 +64,37 @@ function costsOn(device: Device, rounds: number): Promise<string> {
     request: { source: CNN, overrides, layers, predictions: false, checkpoints: false },
   }));
   return withPlayers(runs, async (players) => {
-    const times = players.map((): number[] => []);
-    for (let turn = -uncounted; turn < rounds * turns; turn++) {
+    const totals = players.map(() => ({ ms: 0, steps: 0 }));
+    for (let turn = -uncounted; turn < counted; turn++) {
       if (turn === 0) for (const { events } of players) events.length = 0;
       for (const at of turn % 2 ? [...players.keys()].reverse() : players.keys()) {
         const taken = await players[at].turn(ms);
-        if (turn >= 0) times[at].push(taken.ms / taken.steps);
+        if (turn >= 0) totals[at] = { ms: totals[at].ms + taken.ms, steps: totals[at].steps + taken.steps };
       }
     }
-    const rows = VARIANTS.map(({ name, layers }, at) => {
-      const samples = players[at].events.filter(({ type }) => type === 'layers').length;
-      if (layers && samples === 0) throw new Error('The run gave no layer statistics.');
-      const parts = [
-        `${figure(median(times[at]))} ms a step`,
-        at > 0 && costOf(times[at], times[0]),
-        layers && `${samples} samples`,
-      ];
-      return `  ${name}: ${parts.filter(Boolean).join(', ')}`;
-    });
-    return [`The CNN on ${device}, in ${rounds * turns} turns of ${ms} ms each:`, ...rows].join('\n');
+    return players.map(({ events }, at) => ({
+      ms: totals[at].ms / totals[at].steps,
+      samples: events.filter(({ type }) => type === 'layers').length,
+    }));
   });
+}
+
+/** Each round has new browsers, for two that do the same can differ by 3% as long as they live. */
+async function costsOn(device: Device, count: number): Promise<string> {
+  const rounds: Awaited<ReturnType<typeof round>>[] = [];
+  while (rounds.length < count) rounds.push(await round(device));
+  const rows = VARIANTS.map(({ name, layers }, at) => {
+    const ratios = rounds.map((each) => each[at].ms / each[0].ms);
+    const samples = rounds.reduce((total, each) => total + each[at].samples, 0);
+    if (layers && samples === 0) throw new Error('The runs gave no layer statistics.');
+    const parts = [
+      `${figure(median(rounds.map((each) => each[at].ms)))} ms a step`,
+      at > 0 && `${percent(median(ratios))} (${ratios.map(percent).join(', ')})`,
+      layers && `${samples} samples`,
+    ];
+    return `  ${name}: ${parts.filter(Boolean).join(', ')}`;
+  });
+  return [`The CNN on ${device}:`, ...rows].join('\n');
 }
 
 export async function numericsReport(rounds: number): Promise<string> {

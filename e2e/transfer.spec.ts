@@ -30,9 +30,11 @@ async function drop(page: Page, name: string, bytes: Uint8Array) {
 }
 
 /** The parts of a run file, without the id and the number that each browser gives a run. */
-function contentOf(zip: Uint8Array) {
+/** `added` are settings that the file is too old to have. */
+function contentOf(zip: Uint8Array, added = {}) {
+  const withAdded = (key, value) => (key === 'settings' ? { ...value, ...added } : value);
   const parts = Object.entries(unzipSync(zip)).map(([name, bytes]) => {
-    const value = name.endsWith('.json') ? JSON.parse(strFromU8(bytes)) : bytes;
+    const value = name.endsWith('.json') ? JSON.parse(strFromU8(bytes), withAdded) : bytes;
     return [name, name === 'run.json' ? { ...value.run, id: '', number: 0 } : value];
   });
   return Object.fromEntries(parts);
@@ -87,7 +89,9 @@ test('without storage, a run file still opens and saves whole', async ({ page })
   await studio.open();
   await drop(page, 'run.zip', FIXTURE);
   await expect(studio.runs()).toHaveCount(1);
-  expect(contentOf((await take(page, 'Save as a run file')).bytes)).toEqual(contentOf(FIXTURE));
+  expect(contentOf((await take(page, 'Save as a run file')).bytes)).toEqual(
+    contentOf(FIXTURE, { precision: 'float32' }),
+  );
 });
 
 test('a link opens as a new draft, which waits to be trusted', async ({ studio, page }) => {
