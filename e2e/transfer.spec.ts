@@ -29,8 +29,7 @@ async function drop(page: Page, name: string, bytes: Uint8Array) {
   await page.dispatchEvent('body', 'drop', { dataTransfer });
 }
 
-/** The parts of a run file, without the id and the number that each browser gives a run. */
-/** `added` are settings that the file is too old to have. */
+/** The parts of a run file, without the id and the number that each browser gives a run. `added` are settings. */
 function contentOf(zip: Uint8Array, added = {}) {
   const withAdded = (key, value) => (key === 'settings' ? { ...value, ...added } : value);
   const parts = Object.entries(unzipSync(zip)).map(([name, bytes]) => {
@@ -89,9 +88,9 @@ test('without storage, a run file still opens and saves whole', async ({ page })
   await studio.open();
   await drop(page, 'run.zip', FIXTURE);
   await expect(studio.runs()).toHaveCount(1);
-  expect(contentOf((await take(page, 'Save as a run file')).bytes)).toEqual(
-    contentOf(FIXTURE, { precision: 'float32' }),
-  );
+  // The fixture is older than one setting and two parts.
+  const expected = { ...contentOf(FIXTURE, { precision: 'float32' }), 'diagnoses.json': [], 'layers.json': [] };
+  expect(contentOf((await take(page, 'Save as a run file')).bytes)).toEqual(expected);
 });
 
 test('a link opens as a new draft, which waits to be trusted', async ({ studio, page }) => {
