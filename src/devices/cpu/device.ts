@@ -7,7 +7,7 @@ import type { Kernel } from '../../kernels/language/ir.ts';
 import { encodeModule, MOST_PAGES } from '../../kernels/language/wasm-encoding.ts';
 import { halfTable } from '../../kernels/language/wasm-half.ts';
 import { emitWasm, hasRelaxedFma, ownWords } from '../../kernels/language/wasm.ts';
-import { emitWgsl } from '../../kernels/language/wgsl.ts';
+import { emitWgsl } from '../../kernels/language/wgsl-module.ts';
 import { OPS } from '../../kernels/ops/registry.ts';
 import { buildPlan, fallbackOpsOf, type Plan, type PlanItem, type Slot } from '../../kernels/plan.ts';
 import type { Target } from '../../kernels/term.ts';

@@ -1,19 +1,19 @@
 // Replays a plan as WGSL, in one submit.
 import type { Graph } from '../../graph/graph.ts';
 import type { DType, Values } from '../../graph/node.ts';
-import { emitWgsl, workgroupsFor } from '../../kernels/language/wgsl.ts';
+import { emitWgsl, workgroupsFor } from '../../kernels/language/wgsl-module.ts';
 import { buildPlan, fallbackOpsOf } from '../../kernels/plan.ts';
 import type { Target } from '../../kernels/term.ts';
 import { itemsOf, Placement, segmentsOf, wordsOf, type FallbackItem, type KernelItem } from '../arena.ts';
 import type { Block, CompileOptions, Device, Feeds, Profiler, Program } from '../device.ts';
 import { GpuFallback } from './fallback.ts';
+import { HARDWARE } from './hardware.ts';
 import { GpuMemory } from './memory.ts';
 import { canUseShaderF16 } from './shader-f16.ts';
 import { hasTimestamps, timeByWaiting, timeDispatches } from './stopwatch.ts';
 
-/** On the software adapter every load is a gather, so the largest tile wins. A GPU needs more threads than that leaves. */
+/** On the software adapter every load is a gather, so the largest tile wins. */
 const SOFTWARE: Target = { accumulators: 32, vectorLoadCost: 4, unroll: 1 };
-export const HARDWARE: Target = { accumulators: 4, vectorLoadCost: 1, unroll: 4 };
 
 /** The largest alignment that WebGPU may ask of a binding's offset, in words. */
 const TABLE_ALIGNMENT = 64;

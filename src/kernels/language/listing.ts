@@ -4,7 +4,7 @@ import { statementsIn, type Kernel } from './ir.ts';
 import { wordsFor } from './tensor.ts';
 import { encodeModule } from './wasm-encoding.ts';
 import { emitWasm, ownWords } from './wasm.ts';
-import { emitWgslModule } from './wgsl.ts';
+import { emitWgslModule } from './wgsl-module.ts';
 
 type Heading = Pick<KernelDescription, 'name' | 'inputs' | 'outputs' | 'options' | 'tiling'>;
 

@@ -3,7 +3,7 @@ import { sizeOf } from '../../graph/node.ts';
 import { halfValue } from './half.ts';
 import { interpret } from './interpret.ts';
 import { halfTable } from './wasm-half.ts';
-import { workgroupsFor } from './wgsl.ts';
+import { workgroupsFor } from './wgsl-module.ts';
 
 const STALE = 0x4b1d4b1d;
 const FENCE = 8;
