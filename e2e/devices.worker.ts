@@ -6,13 +6,18 @@ import { CpuDevice } from '../src/devices/cpu/device.ts';
 import { HALF_CASES, wrongHalves } from '../src/devices/half.testing.ts';
 import { openDevice } from '../src/devices/open.ts';
 import { openWebGpu } from '../src/devices/webgpu/device.ts';
-import { HARDWARE } from '../src/devices/webgpu/hardware.ts';
+import { hardwareTarget } from '../src/devices/webgpu/hardware.ts';
 import { COLLECTIVES, largestError } from '../src/distribute/collectives.testing.ts';
 import { buildGraph } from '../src/graph/graph.ts';
 import { trace } from '../src/graph/trace.ts';
 import { OPS } from '../src/kernels/ops/registry.ts';
 
 const open = async (name) => (await openDevice(name)).device;
+
+async function openAsHardware() {
+  const adapter = await navigator.gpu.requestAdapter();
+  return openWebGpu(adapter, hardwareTarget(adapter.features));
+}
 
 /** The GPU device of the stock backend, which is the one that `open` has opened. */
 const sharedGpu = () => tf.findBackend('webgpu').device;
@@ -30,7 +35,7 @@ async function compileSum(device, size) {
 const CHECKS = {
   async compare(name) {
     const forHardware = name.includes('hardware');
-    const device = forHardware ? await openWebGpu(await navigator.gpu.requestAdapter(), HARDWARE) : await open(name);
+    const device = forHardware ? await openAsHardware() : await open(name);
     const random = [0, 1, 2, 3].map((seed) => [`random graph ${seed}`, randomCase(seed)]);
     const cases = [...Object.entries(CASES), ...random].filter(
       ([title]) => !forHardware || /matmul|convolution/.test(title),

@@ -3,6 +3,7 @@ import type { Graph } from '../graph/graph.ts';
 import type { DType, Values } from '../graph/node.ts';
 import type { Kernel } from '../kernels/language/ir.ts';
 import type { Plan, PlanItem } from '../kernels/plan.ts';
+import type { Target } from '../kernels/term.ts';
 
 export type Feeds = Record<string, Values>;
 
@@ -55,6 +56,8 @@ export interface Device {
   detail: string;
   /** The bytes that variables, feeds and intermediate values may take together. */
   capacity: number;
+  /** What its plans are built for, on a device that has plans. */
+  target?: Target;
   /** Sets a variable. Every variable that a graph names must have been set before the graph is compiled. */
   write(name: string, values: Values, dtype: DType): void;
   read(names: string[]): Promise<Values[]>;

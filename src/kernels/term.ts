@@ -77,6 +77,8 @@ export interface Target {
   vectorLoadCost: number;
   /** How often the body of a contraction's inner loop is written out. */
   unroll: number;
+  /** Set for a hardware GPU: about how many threads keep it busy, and whether it has subgroup operations. */
+  gpu?: { threads: number; subgroups: boolean };
 }
 
 /** All that Lockstep knows of an op. */

@@ -7,7 +7,7 @@ import type { Target } from '../../kernels/term.ts';
 import { itemsOf, Placement, segmentsOf, wordsOf, type FallbackItem, type KernelItem } from '../arena.ts';
 import type { Block, CompileOptions, Device, Feeds, Profiler, Program } from '../device.ts';
 import { GpuFallback } from './fallback.ts';
-import { HARDWARE } from './hardware.ts';
+import { hardwareTarget } from './hardware.ts';
 import { GpuMemory } from './memory.ts';
 import { canUseShaderF16 } from './shader-f16.ts';
 import { hasTimestamps, timeByWaiting, timeDispatches } from './stopwatch.ts';
@@ -26,7 +26,7 @@ export const isSoftware = ({ info }: GPUAdapter): boolean =>
 
 export async function openWebGpu(
   adapter: GPUAdapter,
-  target = isSoftware(adapter) ? SOFTWARE : HARDWARE,
+  target = isSoftware(adapter) ? SOFTWARE : hardwareTarget(adapter.features),
 ): Promise<Device> {
   const { maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
   const requiredFeatures = WANTED_FEATURES.filter((feature) => adapter.features.has(feature));
@@ -39,8 +39,8 @@ class WebGpuDevice implements Device {
   readonly name = 'webgpu';
   readonly detail: string;
   readonly capacity: number;
+  readonly target: Target;
   private readonly gpu: GPUDevice;
-  private readonly target: Target;
   private readonly shaderF16: boolean;
   private readonly memory: GpuMemory;
   private readonly fallback: GpuFallback;
