@@ -2,7 +2,7 @@
 import { CpuDevice } from './cpu/device.ts';
 import type { Device } from './device.ts';
 import { openReference } from './reference/device.ts';
-import { tuned } from './tuning.ts';
+import { tuned } from './tuning/tuned.ts';
 
 /** Beyond this, the threads of a small model wait for each other more than they work. */
 const MOST_THREADS = 16;

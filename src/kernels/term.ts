@@ -33,6 +33,13 @@ export interface MapTerm extends Base {
   at(k: Builder, index: Value, reads: Read[]): Value;
 }
 
+/** Products that follow each other in a sum: one for each place in a grid, the last axis innermost. */
+export interface Stretch {
+  grid: number[];
+  /** Where a row's factor and a column's factor lie. */
+  factors(place: Value[]): [left: Read, right: Read];
+}
+
 /** `outer` matrices of `rows` × `columns`, each element a sum of about `depth` products of the two inputs. */
 export interface Contraction extends Base {
   kind: 'contraction';
@@ -40,7 +47,11 @@ export interface Contraction extends Base {
   rows: number;
   columns: number;
   depth: number;
-  /** Loops over the products, and says for each where a row's factor and a column's factor lie. */
+  /** Along which the left factors are neighbours in memory. The right ones are so along the columns. */
+  leftAlong: 'depth' | 'rows';
+  /** Visits the stretches of a sum in order. The loops and branches around them depend on `outer` alone. */
+  stretches(k: Builder, outer: Value, visit: (stretch: Stretch) => void): void;
+  /** Loops over the products of all stretches, one at a time. */
   walk(k: Builder, outer: Value, visit: (left: Read, right: Read) => void): void;
   /** The index of a result. */
   place(outer: Value, row: Value, column: Value): Value;
@@ -85,8 +96,8 @@ export interface Target {
 export interface Op extends OpRule {
   /** Gives the node's result, or all of the op's results at once, or `undefined` for a case that is left to the fallback. */
   lower(inputs: Record<string, Tensor>, node: Node, target: Target): Tensor | Tensor[] | undefined;
-  /** Among how many tilings the device's timing is to choose. */
-  variants?(node: Node): number;
+  /** The kernels of each tiling among which the device's timing is to choose, for an op that brings its own. */
+  variants?(node: Node): Kernel[][];
 }
 
 export const SCALAR_OF = { float32: 'f32', int32: 'i32', bool: 'bool' } as const;
@@ -120,11 +131,15 @@ export function contracted(
   shape: number[],
   left: Tensor,
   right: Tensor,
-  how: Pick<Contraction, 'outer' | 'rows' | 'columns' | 'depth' | 'walk'> & Partial<Pick<Contraction, 'place'>>,
+  how: Pick<Contraction, 'outer' | 'rows' | 'columns' | 'depth' | 'stretches'> &
+    Partial<Pick<Contraction, 'place' | 'leftAlong'> & Pick<Target, 'unroll'>>,
 ): Tensor {
   const dtype = 'float32';
   if (left.term.size === 0 || right.term.size === 0) return filled({ shape, dtype }, 0);
   const inputs = [left, right].map(({ term }) => ({ term, access: 'many' as const }));
   const place: Contraction['place'] = (outer, row, column) => outer.mul(how.rows).add(row).mul(how.columns).add(column);
-  return { shape, dtype, term: { kind: 'contraction', size: sizeOf(shape), dtype, inputs, place, ...how } };
+  const walk: Contraction['walk'] = (k, outer, visit) =>
+    how.stretches(k, outer, ({ grid, factors }) => k.loops(grid, how.unroll ?? 1, (at) => visit(...factors(at))));
+  const size = sizeOf(shape);
+  return { shape, dtype, term: { kind: 'contraction', size, dtype, inputs, place, walk, leftAlong: 'depth', ...how } };
 }

@@ -7,6 +7,7 @@ import { errorAt } from '../graph/origin.ts';
 import { unknownName } from '../graph/spelling.ts';
 import { buildKernel } from '../kernels/language/build.ts';
 import type { BuiltKernel, KernelDType, Parameter, Variant } from '../kernels/language/built.ts';
+import type { Kernel } from '../kernels/language/ir.ts';
 import { HALF_OPS } from '../kernels/ops/half.ts';
 import { copied, type Launch, type Target, type Tensor, type Term } from '../kernels/term.ts';
 import type { AnyDefinition, Call, KernelTensorSpec } from './definition.ts';
@@ -61,9 +62,9 @@ export function statusOf(definition: AnyDefinition, call: Call): (Parameter & Pi
   return status && { ...status, problem: variants[chosen].problem };
 }
 
-export function variantsToTime(definition: AnyDefinition, call: Call): number {
+export function variantsToTime(definition: AnyDefinition, call: Call): Kernel[][] {
   const { variants, chosen } = builtFor(definition, call);
-  return chosen === undefined && !statusOf(definition, call) ? variants.length : 1;
+  return chosen === undefined && !statusOf(definition, call) ? variants.map(({ passes }) => passes) : [];
 }
 
 export function lowerKernel(

@@ -52,7 +52,7 @@ export interface Product {
   right(step: Value, column: Value, matrix: Value): Operand[];
 }
 
-/** Sums of products of two float32 terms, in register tiles, as matmul and the convolutions are. */
+/** Sums of products of two float32 terms, tiled as matmul and the convolutions are. */
 function product(left: Tensor, right: Tensor, how: Product): Tensor {
   const { shape, depth } = how;
   checkShape([...shape, depth], 'The shape and the depth of a product');
@@ -64,13 +64,14 @@ function product(left: Tensor, right: Tensor, how: Product): Tensor {
     rows,
     columns,
     depth,
-    walk: (k, matrix, visit) =>
-      k.loop(0, depth, (step) =>
-        visit(
+    stretches: (k, matrix, visit) =>
+      visit({
+        grid: [depth],
+        factors: ([step]) => [
           (row) => indexIn(k, left, how.left(row, step, matrix)),
           (column) => indexIn(k, right, how.right(step, column, matrix)),
-        ),
-      ),
+        ],
+      }),
   });
 }
 

@@ -36,6 +36,7 @@ export class Builder {
   private readonly itemAtom: Atom;
   private readonly items: number;
   private readonly buffers: Element[] = [];
+  private sharedWords = 0;
 
   /** With `threads`, each item is a workgroup. */
   constructor(items: number, threads?: number, manner?: Manner) {
@@ -78,6 +79,22 @@ export class Builder {
   buffer(type: Element | 'bool'): Buffer {
     const element = type === 'bool' ? 'i32' : type;
     return this.view({ buffer: this.buffers.push(element) - 1, element }, type);
+  }
+
+  /** @internal Floats in the workgroup's memory. The caller puts in the barriers. */
+  shared(size: number): Buffer {
+    const start = this.sharedWords;
+    this.sharedWords += size;
+    return this.view({ buffer: { space: 'shared', element: 'f32', start }, element: 'f32', watch() {} }, 'f32');
+  }
+
+  /** @internal `value` as the thread at `place` in this one's subgroup has it. All threads must come here together. */
+  shuffle(value: Value, place: number): Value {
+    const { scopes } = this;
+    const operands = [value, this.index(place)].map(({ atom }) => scopes.use(atom));
+    const atom = scopes.fresh(value.type, value.lanes, { loaded: true });
+    scopes.append({ kind: 'apply', result: registerOf(atom), operator: 'shuffle', operands });
+    return new Value(scopes, atom);
   }
 
   /** @internal */
@@ -182,7 +199,8 @@ export class Builder {
     const { items, buffers, workgroup, scopes } = this;
     scopes.root.open = false;
     const body = refine(scopes.root.statements);
-    return { items, item: registerOf(this.itemAtom), buffers, body, ...(workgroup && { workgroup }) };
+    const words = this.sharedWords > 0 && { words: { shared: this.sharedWords, private: 0 } };
+    return { items, item: registerOf(this.itemAtom), buffers, body, ...(workgroup && { workgroup }), ...words };
   }
 
   /** The first of four neighbours, or `undefined` where the lanes of `index` lie apart. */

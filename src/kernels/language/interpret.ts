@@ -9,6 +9,8 @@ const UNWRITTEN = 0x7fc07e00;
 type Spaces = Record<ReturnType<typeof spaceOf>, Int32Array>;
 
 class Thread {
+  /** The threads of its subgroup, each in its place. */
+  subgroup: Thread[] = [];
   /** Four words for each register. */
   private readonly registers: Int32Array;
   private readonly kernel: Kernel;
@@ -22,7 +24,7 @@ class Thread {
     this.addresses = addresses;
   }
 
-  /** It pauses at each barrier. */
+  /** It pauses at each barrier, and around each shuffle. */
   begin(item: number, thread: number): Generator<void, boolean> {
     const { kernel } = this;
     this.spaces.private.fill(UNWRITTEN);
@@ -64,6 +66,7 @@ class Thread {
         const { operator, result, operands } = statement;
         if (operator === 'vector') return this.get(operands[lane]);
         const [a, b, c] = operands;
+        if (operator === 'shuffle') return this.subgroup[this.get(b)].get(a, lane);
         return operate(operator, a.type, result.type, this.get(a, lane), this.get(b, lane), this.get(c, lane));
       }
       default:
@@ -110,9 +113,13 @@ class Thread {
         case 'barrier':
           yield;
           break;
-        default:
+        default: {
+          const meets = statement.kind === 'apply' && statement.operator === 'shuffle';
+          if (meets) yield;
           for (let lane = 0; lane < statement.result.lanes; lane++)
             this.set(statement.result, lane, this.compute(statement, lane));
+          if (meets) yield;
+        }
       }
     }
     return false;
@@ -121,15 +128,19 @@ class Thread {
 
 /**
  * `addresses` gives the word at which each buffer begins. Items and threads run from the last to the first, against the
- * order of the `cpu` device, so that the two disagree on a kernel whose result depends on the order.
+ * order of the `cpu` device, so that the two disagree on a kernel whose result depends on the order. WebGPU does not
+ * say which threads form a subgroup, so here they are no neighbours.
  */
-export function interpret(kernel: Kernel, memory: Int32Array, addresses: number[]): void {
+export function interpret(kernel: Kernel, memory: Int32Array, addresses: number[], subgroupSize = 4): void {
   const registers = registersOf(kernel);
   const shared = new Int32Array(kernel.words?.shared ?? 0);
   const threads = Array.from({ length: kernel.workgroup?.threads ?? 1 }, () => {
     const spaces = { global: memory, shared, private: new Int32Array(kernel.words?.private ?? 0) };
     return new Thread(kernel, registers, spaces, addresses);
   });
+  const subgroups = Math.ceil(threads.length / subgroupSize);
+  for (const [place, thread] of threads.entries())
+    thread.subgroup = threads.filter((_, other) => other % subgroups === place % subgroups).reverse();
   for (let item = kernel.items - 1; item >= 0; item--) {
     shared.fill(UNWRITTEN);
     let running = threads.map((thread, place) => thread.begin(item, place)).reverse();

@@ -56,7 +56,9 @@ export type Operator =
   /** The value that a variable has here. */
   | 'copy'
   /** A scalar that all threads of a workgroup hold, in a form that WGSL knows to be uniform. */
-  | 'broadcast';
+  | 'broadcast'
+  /** The first operand as it is in the thread whose place in this subgroup is the second. Not in WebAssembly. */
+  | 'shuffle';
 
 /** A tensor of one workgroup or of one thread, from the word `start` of that memory. */
 export interface Local {

@@ -48,6 +48,8 @@ function expression(operator: Operator, result: Register, operands: Register[]):
       return a;
     case 'broadcast':
       return `${typeOf(result)}(broadcast(thread, i32(${a})))`;
+    case 'shuffle':
+      return `subgroupShuffle(${a}, u32(${b}))`;
     default:
       return `${operator}(${a})`;
   }
@@ -120,12 +122,14 @@ fn broadcast(thread: u32, value: i32) -> i32 {
 /** What `agreed` takes of a workgroup's memory. */
 export const BROADCAST_BYTES = 16;
 
-export const broadcasts = ({ body }: Kernel): boolean =>
-  statementsIn(body).some((each) => each.kind === 'apply' && each.operator === 'broadcast');
+const applies = ({ body }: Kernel, operator: Operator): boolean =>
+  statementsIn(body).some((each) => each.kind === 'apply' && each.operator === operator);
+
+export const broadcasts = (kernel: Kernel): boolean => applies(kernel, 'broadcast');
 
 /** What a module with these kernels must enable, and the functions that their bodies call. */
 export const preludeOf = (kernels: Kernel[]): { enables: string[]; functions: string[] } => ({
-  enables: [],
+  enables: kernels.some((kernel) => applies(kernel, 'shuffle')) ? ['enable subgroups;'] : [],
   functions: kernels.some(broadcasts) ? [BROADCAST] : [],
 });
 

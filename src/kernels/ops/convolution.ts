@@ -21,38 +21,44 @@ export const CONVOLUTION_OPS: Record<string, Op> = {
         rows: sizeOf(pixels),
         columns: g.outChannels,
         depth: sizeOf(taps),
-        walk: (k, _, visit) =>
-          k.loops(taps, unroll, (tap) =>
-            visit(
+        unroll,
+        stretches: (k, _, visit) =>
+          visit({
+            grid: taps,
+            factors: (tap) => [
               (row) => under(k, unravel(row, pixels), tap),
               (column) => ravel(k, [...tap, column], filter.shape),
-            ),
-          ),
+            ],
+          }),
       });
     },
   },
 
   Conv2DBackpropFilter: {
     ...filterGradientRule(false),
-    lower({ x, dy }, { attrs, shape }, { unroll }) {
+    lower({ x, dy }, { attrs, shape }, target) {
       const g = geometry(x.shape, shape, attrs);
       const { image, under } = withPadding(x, g);
       const depth = sizeOf(dy.shape.slice(0, 3));
-      const parts = partsOfSum(Math.max(1, g.batchSize), depth, sizeOf(shape));
-      const images = g.batchSize / parts;
+      // A part is some whole images. Those are too few for a GPU, where it is some of the lines of all images.
+      const [slices, ...slice] = target.gpu ? [g.batchSize * g.outHeight, 1, g.outWidth] : dy.shape.slice(0, 3);
+      const parts = partsOfSum(Math.max(1, slices), depth, sizeOf(shape), target);
       const taps = shape.slice(0, 3);
       const partial = contracted([parts, ...shape], image, dy, {
         outer: parts,
         rows: sizeOf(taps),
         columns: g.outChannels,
         depth: depth / parts,
-        walk: (k, part, visit) =>
-          k.loops([images, g.outHeight, g.outWidth], unroll, ([within, ...at]) => {
-            const pixel = [part.mul(images).add(within), ...at];
-            visit(
-              (row) => under(k, pixel, unravel(row, taps)),
-              (column) => ravel(k, [...pixel, column], dy.shape),
-            );
+        unroll: target.unroll,
+        leftAlong: 'rows',
+        stretches: (k, part, visit) =>
+          visit({
+            grid: [slices / parts, ...slice],
+            factors([within, y, x]) {
+              const at = part.mul(slices / parts).add(within);
+              const pixel = [...(target.gpu ? unravel(at, [g.batchSize, g.outHeight]) : [at, y]), x];
+              return [(row) => under(k, pixel, unravel(row, taps)), (column) => ravel(k, [...pixel, column], dy.shape)];
+            },
           }),
       });
       return reshaped(summed(partial, [0]), shape);
@@ -73,16 +79,18 @@ export const CONVOLUTION_OPS: Record<string, Op> = {
         columns: g.inChannels,
         depth: (g.filterHeight * g.filterWidth * sizeOf(dy.shape.slice(1))) / pixels,
         place: (pixel, batch, channel) => batch.mul(pixels).add(pixel).mul(g.inChannels).add(channel),
-        walk(k, pixel, visit) {
+        unroll,
+        stretches(k, pixel, visit) {
           const [y, x] = unravel(pixel, [g.inHeight, g.inWidth]);
           eachCovering(k, vertical, y, (outY, tapY) =>
             eachCovering(k, horizontal, x, (outX, tapX) =>
-              k.loops([g.outChannels], unroll, ([channel]) =>
-                visit(
+              visit({
+                grid: [g.outChannels],
+                factors: ([channel]) => [
                   (batch) => ravel(k, [batch, outY, outX, channel], dy.shape),
                   (column) => ravel(k, [tapY, tapX, channel, column], weights.shape),
-                ),
-              ),
+                ],
+              }),
             ),
           );
         },

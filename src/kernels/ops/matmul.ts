@@ -1,7 +1,7 @@
 // Products of matrices. Both sides have the same leading dimensions: `../rewrites/products.ts` does the broadcasting.
 import { sizeOf, type Attrs, type Spec } from '../../graph/node.ts';
 import { unravel } from '../language/builder.ts';
-import { contracted, reshaped, type Op } from '../term.ts';
+import { contracted, reshaped, type Op, type Target } from '../term.ts';
 import { transposed } from './layout.ts';
 import { summed } from './reductions.ts';
 
@@ -11,9 +11,18 @@ const PART_DEPTH = 512;
 /** The most elements that the parts' sums may take together. */
 const PARTIAL_SUMS = 1 << 18;
 
+/**
+ * A GPU wants parts until each of its threads has a tile of 16 sums. A part must still outweigh the storing of its
+ * sums, and one thread adds up all the parts of a result.
+ */
+const ON_GPU = { sumsPerThread: 16, partDepth: 128, parts: 256 };
+
 /** Into how many parts to cut a deep sum with few results. It divides `units`, the slices that the sum consists of. */
-export function partsOfSum(units: number, depth: number, results: number): number {
-  let parts = Math.max(1, Math.floor(Math.min(units, depth / PART_DEPTH, PARTIAL_SUMS / results)));
+export function partsOfSum(units: number, depth: number, results: number, { gpu }: Target): number {
+  const wanted = gpu
+    ? Math.min(depth / ON_GPU.partDepth, (gpu.threads * ON_GPU.sumsPerThread) / results, ON_GPU.parts)
+    : Math.min(depth / PART_DEPTH, PARTIAL_SUMS / results);
+  let parts = Math.max(1, Math.floor(Math.min(units, wanted)));
   while (units % parts !== 0) parts--;
   return parts;
 }
@@ -37,10 +46,10 @@ export const MATMUL_OPS: Record<string, Op> = {
       const { batch, rows, columns } = dimensions(inputs, attrs);
       return { dtype: inputs.a.dtype, shape: [...batch, rows, columns] };
     },
-    lower({ a, b }, { attrs, shape, dtype }, { unroll }) {
+    lower({ a, b }, { attrs, shape, dtype }, target) {
       if (dtype !== 'float32') return undefined;
       const { batch, rows, depth, columns } = dimensions({ a, b }, attrs);
-      const parts = partsOfSum(depth, depth, sizeOf(shape));
+      const parts = partsOfSum(depth, depth, sizeOf(shape), target);
       const [rowStride, depthStride] = attrs.transposeA ? [1, rows] : [depth, 1];
       // The lanes run along the columns, which must be neighbours.
       const axes = [...b.shape.keys()];
@@ -50,15 +59,20 @@ export const MATMUL_OPS: Record<string, Op> = {
         rows,
         columns,
         depth: depth / parts,
-        walk(k, outer, visit) {
+        unroll: target.unroll,
+        leftAlong: attrs.transposeA ? 'rows' : 'depth',
+        stretches(_, outer, visit) {
           const [part, matrix] = unravel(outer, [parts, sizeOf(batch)]);
           const [leftMatrix, rightMatrix] = [matrix.mul(rows * depth), matrix.mul(depth * columns)];
-          k.loops([depth / parts], unroll, ([step]) => {
-            const inner = part.mul(depth / parts).add(step);
-            visit(
-              (row) => leftMatrix.add(row.mul(rowStride)).add(inner.mul(depthStride)),
-              (column) => rightMatrix.add(inner.mul(columns)).add(column),
-            );
+          visit({
+            grid: [depth / parts],
+            factors([step]) {
+              const inner = part.mul(depth / parts).add(step);
+              return [
+                (row) => leftMatrix.add(row.mul(rowStride)).add(inner.mul(depthStride)),
+                (column) => rightMatrix.add(inner.mul(columns)).add(column),
+              ];
+            },
           });
         },
       });
