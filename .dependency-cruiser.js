@@ -26,8 +26,10 @@ const MAY_IMPORT = {
   recipes: ['api'],
   worker: ['api', 'loop', 'ops', 'distribute', 'devices', 'kernels', 'data', 'ingest', 'graph'],
   runs: [PROTOCOL, 'ingest'],
+  // Its hook files are the ones that import `api`.
+  benchmark: [PROTOCOL, 'api'],
   // It takes the recipes as text, through `import.meta.glob`, which is no import.
-  ui: [PROTOCOL, CLIENT, 'runs', 'ingest'],
+  ui: [PROTOCOL, CLIENT, 'runs', 'ingest', 'benchmark'],
   cli: [PROTOCOL, CLIENT, 'runs', 'ingest'],
 };
 

@@ -8,7 +8,7 @@ import { zipSync } from 'fflate';
 import type { Page } from 'playwright-core';
 import { randomStream } from '../src/graph/hash.ts';
 import { inStudio } from './studio.ts';
-import { figure, median } from './table.ts';
+import { figure, median } from '../src/benchmark/figures.ts';
 
 const [ROWS, IMAGES] = [1_000_000, 10_000];
 

@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build, type Plugin } from 'vite';
 import { BUILT_SITE } from '../src/cli/server.ts';
-import { BATCH_SIZE, type Device } from './cases.ts';
-import { figure, median } from './table.ts';
+import { BATCH_SIZE, type Device } from '../src/benchmark/cases.ts';
+import { figure, median } from '../src/benchmark/figures.ts';
 import { withPlayers } from './turns.ts';
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));

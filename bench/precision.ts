@@ -5,8 +5,8 @@ import { createServer } from 'vite';
 import { withRunner } from '../src/cli/headless.ts';
 import type { Plan } from '../src/kernels/plan.ts';
 import { PRECISION_CHOICES, type Settings } from '../src/loop/settings.ts';
-import { WARM_UP_STEPS, type Device } from './cases.ts';
-import { figure, median } from './table.ts';
+import { WARM_UP_STEPS, type Device } from '../src/benchmark/cases.ts';
+import { figure, median } from '../src/benchmark/figures.ts';
 
 const SOURCE = readFileSync(new URL('../src/recipes/fashion-cnn.ts', import.meta.url), 'utf8');
 const STEPS: [Device, number][] = [

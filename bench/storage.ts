@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 import { inStudio } from './studio.ts';
-import { figure, median } from './table.ts';
+import { figure, median } from '../src/benchmark/figures.ts';
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 

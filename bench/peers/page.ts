@@ -1,16 +1,16 @@
-// Times a peer in a worker, which is where Lockstep runs too.
-import type { Case, Timing } from '../cases.ts';
+// The page through which `npm run bench` reaches the peers' workers.
+import type { Case, Length, Timing } from '../../src/benchmark/cases.ts';
+import { askMachine } from '../../src/benchmark/machine.ts';
+import { startJax, timePeer } from '../../src/benchmark/peers/client.ts';
 
 declare global {
   interface Window {
-    timePeer(job: Case): Promise<Timing>;
+    timePeer(job: Case, length: Length): Promise<Timing>;
+    askMachine: typeof askMachine;
   }
 }
 
-window.timePeer = (job) =>
-  new Promise((resolve, reject) => {
-    const worker = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
-    worker.onmessage = ({ data }: MessageEvent<Timing>) => resolve(data);
-    worker.onerror = ({ message }) => reject(new Error(message || "The peer's worker did not load."));
-    worker.postMessage(job);
-  });
+const startTfjs = (): Worker => new Worker(new URL('./tfjs.ts', import.meta.url), { type: 'module' });
+
+window.timePeer = (job, length) => timePeer(job.library === 'tfjs' ? startTfjs() : startJax(), job, length);
+window.askMachine = askMachine;

@@ -99,9 +99,9 @@ async function runIn(page: Page, server: Server, request: RunRequest, options: R
 }
 
 /** Lends `work` a browser in which it can make any number of runs. */
-export function withRunner<T>(work: (run: Runner) => Promise<T>, site = BUILT_SITE): Promise<T> {
+export function withRunner<T>(work: (run: Runner, page: Page) => Promise<T>, site = BUILT_SITE): Promise<T> {
   return withPage(site, 'headless.html', (page, server) =>
-    work((request, options) => runIn(page, server, request, options)),
+    work((request, options) => runIn(page, server, request, options), page),
   );
 }
 
