@@ -6,9 +6,11 @@ import type { Launch, Target, Term } from './term.ts';
 import { generateContraction } from './tilings/tilings.ts';
 
 /** A work item takes four neighbours. Each of the up to three elements that remain is an item of its own. */
-function generateMap({ members }: Group, begin: Begin): Launch {
+function generateMap({ members }: Group, target: Target, begin: Begin): Launch {
   const { size } = members[0];
-  const vectors = members.some((member) => member.kind === 'map' && member.scalar) ? 0 : Math.floor(size / 4);
+  // Two threads that store the halves of one word need atomics.
+  const small = size < (target.vectorsFrom ?? 0) && !members.some(({ half }) => half);
+  const vectors = small || members.some((member) => member.kind === 'map' && member.scalar) ? 0 : Math.floor(size / 4);
   const writer = begin(size - 3 * vectors);
   const { k } = writer;
   k.when(k.item.lt(vectors), () =>
@@ -26,5 +28,5 @@ function generateMap({ members }: Group, begin: Begin): Launch {
 export function generate(group: Group, inlined: Set<Term>, stored: Set<Term>, target: Target): Launch {
   const begin: Begin = (items, threads) => new GroupWriter(new Builder(items, threads), group, inlined, stored);
   const [leader] = group.members;
-  return leader.kind === 'contraction' ? generateContraction(leader, target, begin) : generateMap(group, begin);
+  return leader.kind === 'contraction' ? generateContraction(leader, target, begin) : generateMap(group, target, begin);
 }

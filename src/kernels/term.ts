@@ -88,6 +88,10 @@ export interface Target {
   vectorLoadCost: number;
   /** How often the body of a contraction's inner loop is written out. */
   unroll: number;
+  /** A smaller map takes one element at a time, and so compiles in a quarter of the time. */
+  vectorsFrom?: number;
+  /** Set where a load costs as much as several products, and four threads can pass each other values for less. */
+  quads?: boolean;
   /** Set for a hardware GPU: about how many threads keep it busy, and whether it has subgroup operations. */
   gpu?: { threads: number; subgroups: boolean };
 }

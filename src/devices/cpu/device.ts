@@ -51,6 +51,7 @@ export class CpuDevice implements Device {
   readonly name = 'cpu';
   readonly detail: string;
   readonly capacity = 4 * MOST_PAGES * PAGE_WORDS;
+  readonly target: Target;
   private readonly memory: WebAssembly.Memory;
   private readonly shared: boolean;
   private readonly arena: Arena;
@@ -58,7 +59,8 @@ export class CpuDevice implements Device {
   private words: Int32Array;
   private halfTable?: number;
 
-  constructor(threads: number) {
+  constructor(threads: number, target = TARGET) {
+    this.target = target;
     this.detail = threads === 1 ? '1 thread' : `${threads} threads`;
     this.shared = threads > 1;
     this.memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES, shared: this.shared });
@@ -80,14 +82,14 @@ export class CpuDevice implements Device {
   }
 
   async compile(graph: Graph, options?: CompileOptions): Promise<Program> {
-    const plan = buildPlan(graph, TARGET, options?.profiled);
+    const plan = buildPlan(graph, this.target, options?.profiled);
     const placement = new Placement(this.arena, plan, options);
     return this.load(plan, placement, await WebAssembly.compile(this.encode(plan.kernels)), options?.profiled);
   }
 
   /** For eager code, which cannot wait. */
   compileNow(graph: Graph): ImmediateProgram {
-    const plan = buildPlan(graph, TARGET);
+    const plan = buildPlan(graph, this.target);
     return this.load(plan, new Placement(this.arena, plan), new WebAssembly.Module(this.encode(plan.kernels)));
   }
 

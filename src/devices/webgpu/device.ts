@@ -1,22 +1,20 @@
 // Replays a plan as WGSL, in one submit.
 import type { Graph } from '../../graph/graph.ts';
 import type { DType, Values } from '../../graph/node.ts';
-import { emitWgsl, workgroupsFor } from '../../kernels/language/wgsl-module.ts';
+import { emitWgsl } from '../../kernels/language/wgsl-module.ts';
+import { packKindOf } from '../../kernels/language/wgsl-pack.ts';
 import { buildPlan, fallbackOpsOf } from '../../kernels/plan.ts';
 import type { Target } from '../../kernels/term.ts';
-import { itemsOf, Placement, segmentsOf, wordsOf, type FallbackItem, type KernelItem } from '../arena.ts';
+import { itemsOf, Placement, segmentsOf, wordsOf, type FallbackItem } from '../arena.ts';
 import type { Block, CompileOptions, Device, Feeds, Profiler, Program } from '../device.ts';
+import { Pipelines, type Dispatch } from './dispatches.ts';
 import { GpuFallback } from './fallback.ts';
-import { hardwareTarget } from './hardware.ts';
 import { GpuMemory } from './memory.ts';
+import { packed } from './packing.ts';
 import { canUseShaderF16 } from './shader-f16.ts';
 import { hasTimestamps, timeByWaiting, timeDispatches } from './stopwatch.ts';
-
-/** On the software adapter every load is a gather, so the largest tile wins. */
-const SOFTWARE: Target = { accumulators: 32, vectorLoadCost: 4, unroll: 1 };
-
-/** The largest alignment that WebGPU may ask of a binding's offset, in words. */
-const TABLE_ALIGNMENT = 64;
+import { hardwareTarget } from './hardware.ts';
+import { softwareTarget } from './software.ts';
 
 /** A device has only the features that it was asked for. */
 const WANTED_FEATURES: GPUFeatureName[] = ['subgroups', 'shader-f16', 'timestamp-query'];
@@ -26,7 +24,7 @@ export const isSoftware = ({ info }: GPUAdapter): boolean =>
 
 export async function openWebGpu(
   adapter: GPUAdapter,
-  target = isSoftware(adapter) ? SOFTWARE : hardwareTarget(adapter.features),
+  target = isSoftware(adapter) ? softwareTarget(adapter.features) : hardwareTarget(adapter.features),
 ): Promise<Device> {
   const { maxStorageBufferBindingSize, maxBufferSize } = adapter.limits;
   const requiredFeatures = WANTED_FEATURES.filter((feature) => adapter.features.has(feature));
@@ -41,11 +39,9 @@ class WebGpuDevice implements Device {
   readonly capacity: number;
   readonly target: Target;
   private readonly gpu: GPUDevice;
-  private readonly shaderF16: boolean;
   private readonly memory: GpuMemory;
   private readonly fallback: GpuFallback;
-  private readonly layout: GPUBindGroupLayout;
-  private readonly pipelines = new Map<string, Promise<GPUComputePipeline>>();
+  private readonly pipelines: Pipelines;
   private queue: Promise<unknown> = Promise.resolve();
   /** Once it is set, the device's memory cannot be trusted. */
   private failure?: string;
@@ -54,15 +50,11 @@ class WebGpuDevice implements Device {
     const { vendor, architecture, description } = adapter.info;
     this.detail = isSoftware(adapter) ? 'software adapter' : description || `${vendor} ${architecture}`.trim();
     this.target = target;
-    this.shaderF16 = shaderF16;
     this.gpu = gpu;
     this.memory = new GpuMemory(gpu);
     this.capacity = 4 * this.memory.arena.most;
     this.fallback = new GpuFallback(gpu, adapter.info, this.memory);
-    const types = ['storage', 'read-only-storage'] as const;
-    this.layout = gpu.createBindGroupLayout({
-      entries: types.map((type, binding) => ({ binding, visibility: GPUShaderStage.COMPUTE, buffer: { type } })),
-    });
+    this.pipelines = new Pipelines(gpu, { shaderF16, loops: !target.gpu });
     void gpu.lost.then(({ message }) => (this.failure ??= `The GPU device was lost: ${message}`));
   }
 
@@ -82,46 +74,25 @@ class WebGpuDevice implements Device {
   }
 
   async compile(graph: Graph, options?: CompileOptions): Promise<Program> {
-    const { gpu, memory, shaderF16 } = this;
+    const { gpu, memory, pipelines } = this;
     const plan = buildPlan(graph, this.target, options?.profiled);
     const placement = await this.inTurn(() => new Placement(memory.arena, plan, options));
-    const pipelines = await Promise.all(
-      plan.kernels.map((kernel) => this.pipelineFor(emitWgsl(kernel, { shaderF16 }))),
-    );
-
     const segments = segmentsOf(plan);
-    const launches = segments.flatMap(({ stages }) => stages.flat());
-    const sizes = launches.map(
-      ({ rows }) => Math.ceil((rows.length * rows[0].length) / TABLE_ALIGNMENT) * TABLE_ALIGNMENT,
-    );
-    const tableSize = sizes.reduce((total, size) => total + size, 0);
-    const table = gpu.createBuffer({ size: 4 * tableSize, usage: GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_DST });
-    const bindings = new Map<KernelItem, GPUBindGroup>();
+    const stages = segments.flatMap((segment) => segment.stages);
+    const packs = packed(stages, plan.kernels, (kernel) => packKindOf(kernel, pipelines.options));
+    // A profile times each launch in a dispatch of its own.
+    const alone = options?.profiled ? stages.flat().map((launch) => [launch]) : [];
+    const dispatches = await pipelines.dispatchesOf([...packs.flat(), ...alone], plan.kernels);
+    const left = [...dispatches.list];
+    const ofSegments = segments.map((each) => left.splice(0, packs.splice(0, each.stages.length).flat().length));
+    const toTime = segments.map((each) => left.splice(0, each.stages.flat().length));
     let linkedTo: { scratch: Block; buffer: GPUBuffer } | undefined;
     let uploaded: Values[] | undefined;
 
-    const link = (): void => {
-      linkedTo = { scratch: placement.scratch, buffer: memory.buffer };
-      let offset = 0;
-      for (const [index, launch] of launches.entries()) {
-        const addresses = launch.rows.flat().map((slot) => placement.spanOf(slot).address);
-        gpu.queue.writeBuffer(table, offset, Uint32Array.from(addresses));
-        const resources = [{ buffer: memory.buffer }, { buffer: table, offset, size: 4 * sizes[index] }];
-        const entries = resources.map((resource, binding) => ({ binding, resource }));
-        bindings.set(launch, gpu.createBindGroup({ layout: this.layout, entries }));
-        offset += 4 * sizes[index];
-      }
-    };
-
-    const dispatch = (launch: KernelItem, pass: GPUComputePassEncoder): void => {
-      pass.setPipeline(pipelines[launch.kernel]);
-      pass.setBindGroup(0, bindings.get(launch)!);
-      pass.dispatchWorkgroups(...workgroupsFor(plan.kernels[launch.kernel]), launch.rows.length);
-    };
-    const encode = (stages: KernelItem[][]): GPUCommandEncoder => {
+    const encode = (list: Dispatch[]): GPUCommandEncoder => {
       const encoder = gpu.createCommandEncoder();
       const pass = encoder.beginComputePass();
-      for (const launch of stages.flat()) dispatch(launch, pass);
+      for (const dispatch of list) dispatch(pass);
       pass.end();
       return encoder;
     };
@@ -131,38 +102,36 @@ class WebGpuDevice implements Device {
 
     const spareFeeds: Int32Array[] = [];
     const pack = (feeds: Feeds): Int32Array => {
-      const packed = spareFeeds.pop() ?? new Int32Array(plan.sizes.feeds);
-      for (const [name, { offset }] of plan.feeds) packed.set(wordsOf(feeds[name]), offset);
-      return packed;
+      const words = spareFeeds.pop() ?? new Int32Array(plan.sizes.feeds);
+      for (const [name, { offset }] of plan.feeds) words.set(wordsOf(feeds[name]), offset);
+      return words;
     };
-    const feed = (packed: Int32Array, constants: Values[]): void => {
-      if (linkedTo?.scratch !== placement.scratch || linkedTo.buffer !== memory.buffer) link();
+    const feed = (words: Int32Array, constants: Values[]): void => {
+      if (linkedTo?.scratch !== placement.scratch || linkedTo.buffer !== memory.buffer) {
+        linkedTo = { scratch: placement.scratch, buffer: memory.buffer };
+        dispatches.link(memory.buffer, (slot) => spanOf(slot).address);
+      }
       if (uploaded !== constants) {
         for (const [index, slot] of plan.constants) memory.put(spanOf(slot).address, constants[index]);
       }
       uploaded = constants;
-      memory.put(placement.feeds, packed);
+      memory.put(placement.feeds, words);
     };
 
-    const replay = async (packed: Int32Array, constants: Values[]): Promise<{ values: Promise<Values[]> }> => {
-      feed(packed, constants);
-      for (const { stages, fallbacks } of segments.slice(0, -1)) {
-        gpu.queue.submit([encode(stages).finish()]);
+    const replay = async (words: Int32Array, constants: Values[]): Promise<{ values: Promise<Values[]> }> => {
+      feed(words, constants);
+      for (const [index, { fallbacks }] of segments.slice(0, -1).entries()) {
+        gpu.queue.submit([encode(ofSegments[index]).finish()]);
         for (const item of fallbacks) await fallBack(item);
       }
-      return { values: memory.submitAndRead(encode(segments.at(-1)!.stages), plan.outputs.map(spanOf)) };
+      return { values: memory.submitAndRead(encode(ofSegments.at(-1)!), plan.outputs.map(spanOf)) };
     };
 
-    const time = async (packed: Int32Array, constants: Values[]): Promise<number[]> => {
-      feed(packed, constants);
+    const time = async (words: Int32Array, constants: Values[]): Promise<number[]> => {
+      feed(words, constants);
       const times: number[][] = [];
-      for (const { stages, fallbacks } of segments) {
-        times.push(
-          await timeDispatches(
-            gpu,
-            stages.flat().map((launch) => (pass) => dispatch(launch, pass)),
-          ),
-        );
+      for (const [index, { fallbacks }] of segments.entries()) {
+        times.push(await timeDispatches(gpu, toTime[index]));
         for (const item of fallbacks) times.push([await timeByWaiting(gpu, () => fallBack(item))]);
       }
       return times.flat();
@@ -171,21 +140,21 @@ class WebGpuDevice implements Device {
       plan,
       items: itemsOf(segments),
       clock: hasTimestamps(gpu) ? 'timestamps' : 'waits',
-      codeOf: (kernel) => ({ wgsl: emitWgsl(kernel, { shaderF16 }) }),
+      codeOf: (kernel) => ({ wgsl: emitWgsl(kernel, pipelines.options) }),
       time: (feeds, constants) => this.unlessLost(this.inTurn(time.bind(null, pack(feeds), constants))),
     });
 
     return {
-      counts: { dispatches: launches.length, submits: segments.length, fallbackOps: fallbackOpsOf(plan) },
+      counts: { dispatches: ofSegments.flat().length, submits: segments.length, fallbackOps: fallbackOpsOf(plan) },
       scratchSize: plan.sizes.scratch,
       profiler: options?.profiled ? profiler() : undefined,
       run: async (feeds, constants, scratch) => {
-        const packed = pack(feeds);
-        const { values } = await this.inTurn(() => ((placement.borrowed = scratch), replay(packed, constants)));
-        spareFeeds.push(packed);
+        const words = pack(feeds);
+        const { values } = await this.inTurn(() => ((placement.borrowed = scratch), replay(words, constants)));
+        spareFeeds.push(words);
         return this.unlessLost(values);
       },
-      dispose: () => void this.queue.then(() => (placement.dispose(), table.destroy())),
+      dispose: () => void this.queue.then(() => (placement.dispose(), dispatches.dispose())),
     };
   }
 
@@ -217,15 +186,6 @@ class WebGpuDevice implements Device {
       await this.isLost();
       throw this.failure ? new Error(this.failure) : error;
     }
-  }
-
-  private pipelineFor(code: string): Promise<GPUComputePipeline> {
-    if (!this.pipelines.has(code)) {
-      const layout = this.gpu.createPipelineLayout({ bindGroupLayouts: [this.layout] });
-      const compute = { module: this.gpu.createShaderModule({ code }), entryPoint: 'main' };
-      this.pipelines.set(code, this.gpu.createComputePipelineAsync({ layout, compute }));
-    }
-    return this.pipelines.get(code)!;
   }
 
   /**

@@ -1,9 +1,8 @@
 // Times the dispatches of a profiled step, each in a pass of its own.
+import type { Dispatch } from './dispatches.ts';
 
 /** A query set holds at most 4,096 timestamps, and a pass takes two. */
 const MOST_PASSES = 2048;
-
-export type Dispatch = (pass: GPUComputePassEncoder) => void;
 
 export const hasTimestamps = (gpu: GPUDevice): boolean => gpu.features.has('timestamp-query');
 

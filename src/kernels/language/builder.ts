@@ -2,8 +2,8 @@
 import { affine } from './affine.ts';
 import { applyAtoms, atomOfForm, LANE, widened } from './atoms.ts';
 import { halfBits } from './half.ts';
-import { withoutDeadCode, type Address, type Element, type Kernel, type Lanes, type Scalar } from './ir.ts';
-import type { Statement, Workgroup } from './ir.ts';
+import { SWAPS, withoutDeadCode, type Address, type Element, type Kernel, type Lanes, type Scalar } from './ir.ts';
+import type { Operator, Statement, Workgroup } from './ir.ts';
 import { registerOf, Scopes, type Atom, type Manner } from './scopes.ts';
 import { scalarOf, Value, type Operand, type ValueType } from './value.ts';
 
@@ -90,11 +90,12 @@ export class Builder {
 
   /** @internal `value` as the thread at `place` in this one's subgroup has it. All threads must come here together. */
   shuffle(value: Value, place: number): Value {
-    const { scopes } = this;
-    const operands = [value, this.index(place)].map(({ atom }) => scopes.use(atom));
-    const atom = scopes.fresh(value.type, value.lanes, { loaded: true });
-    scopes.append({ kind: 'apply', result: registerOf(atom), operator: 'shuffle', operands });
-    return new Value(scopes, atom);
+    return this.fromSubgroup('shuffle', value, this.index(place));
+  }
+
+  /** @internal `value` as each thread of this one's quad has it, this one first. The order is the same every time. */
+  inQuad(value: Value): Value[] {
+    return [value, ...SWAPS.map((swap) => this.fromSubgroup(swap, value))];
   }
 
   /** @internal */
@@ -201,6 +202,14 @@ export class Builder {
     const body = refine(scopes.root.statements);
     const words = this.sharedWords > 0 && { words: { shared: this.sharedWords, private: 0 } };
     return { items, item: registerOf(this.itemAtom), buffers, body, ...(workgroup && { workgroup }), ...words };
+  }
+
+  private fromSubgroup(operator: Operator, value: Value, ...more: Value[]): Value {
+    const { scopes } = this;
+    const operands = [value, ...more].map(({ atom }) => scopes.use(atom));
+    const atom = scopes.fresh(value.type, value.lanes, { loaded: true });
+    scopes.append({ kind: 'apply', result: registerOf(atom), operator, operands });
+    return new Value(scopes, atom);
   }
 
   /** The first of four neighbours, or `undefined` where the lanes of `index` lie apart. */

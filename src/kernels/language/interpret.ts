@@ -1,6 +1,16 @@
 // Runs a kernel statement by statement. It shares nothing with the emitters, and is their oracle.
 import { halfValue } from './half.ts';
-import { elementOf, registersOf, spaceOf, type Address, type Kernel, type Register, type Statement } from './ir.ts';
+import {
+  elementOf,
+  registersOf,
+  spaceOf,
+  SWAPS,
+  usesSubgroup,
+  type Address,
+  type Kernel,
+  type Register,
+  type Statement,
+} from './ir.ts';
 import { bitsOf, operate } from './operators.ts';
 
 /** A NaN as float32 and as two float16. Local memory begins with it, so that a load before any store shows. */
@@ -24,7 +34,7 @@ class Thread {
     this.addresses = addresses;
   }
 
-  /** It pauses at each barrier, and around each shuffle. */
+  /** It pauses at each barrier, and around each look at another thread. */
   begin(item: number, thread: number): Generator<void, boolean> {
     const { kernel } = this;
     this.spaces.private.fill(UNWRITTEN);
@@ -67,6 +77,8 @@ class Thread {
         if (operator === 'vector') return this.get(operands[lane]);
         const [a, b, c] = operands;
         if (operator === 'shuffle') return this.subgroup[this.get(b)].get(a, lane);
+        const swap = 1 + SWAPS.findIndex((each) => each === operator);
+        if (swap > 0) return this.subgroup[this.subgroup.indexOf(this) ^ swap].get(a, lane);
         return operate(operator, a.type, result.type, this.get(a, lane), this.get(b, lane), this.get(c, lane));
       }
       default:
@@ -114,7 +126,7 @@ class Thread {
           yield;
           break;
         default: {
-          const meets = statement.kind === 'apply' && statement.operator === 'shuffle';
+          const meets = usesSubgroup(statement);
           if (meets) yield;
           for (let lane = 0; lane < statement.result.lanes; lane++)
             this.set(statement.result, lane, this.compute(statement, lane));

@@ -58,7 +58,14 @@ export type Operator =
   /** A scalar that all threads of a workgroup hold, in a form that WGSL knows to be uniform. */
   | 'broadcast'
   /** The first operand as it is in the thread whose place in this subgroup is the second. Not in WebAssembly. */
-  | 'shuffle';
+  | 'shuffle'
+  /** The same, from the thread whose place in this quad differs in its first bit, in its second, or in both. */
+  | (typeof SWAPS)[number];
+
+export const SWAPS = ['quadSwapX', 'quadSwapY', 'quadSwapDiagonal'] as const;
+
+export const usesSubgroup = (statement: Statement): boolean =>
+  statement.kind === 'apply' && ['shuffle', ...SWAPS].includes(statement.operator);
 
 /** A tensor of one workgroup or of one thread, from the word `start` of that memory. */
 export interface Local {

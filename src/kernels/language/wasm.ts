@@ -45,8 +45,6 @@ function apply(operator: Operator, result: Register, operands: Register[], value
     case 'copy':
     case 'broadcast':
       return a;
-    case 'shuffle':
-      throw new Error('WebAssembly has no subgroups.');
     case 'convert':
       return [...a, ...(result.type === 'u32' ? CODE.toUnsigned[result.lanes === 4 ? 1 : 0] : pick('convert'))];
     case 'vector':

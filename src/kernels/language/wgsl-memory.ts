@@ -7,8 +7,8 @@ export const typeOf = ({ type, lanes }: Pick<Register, 'type' | 'lanes'>): strin
   lanes === 1 ? type : `vec4<${type}>`;
 
 export interface Memory {
-  /** What an entry point begins with. */
-  prologue: string[];
+  /** What the kernel's body begins with. Its buffers' addresses lie in the table from the place `row`. */
+  prologue(row: string): string[];
   /** An expression. */
   load(result: Register, address: Address): string;
   store(address: Address, value: Register): string[];
@@ -32,7 +32,7 @@ const STORE_HALF = `fn store_half(base: u32, element: u32, bits: i32) {
 type Space = ReturnType<typeof spaceOf>;
 
 /** An array is atomic as a whole or not at all, so only the kernels that need it pay for it. */
-function splitsWords(kernel: Kernel, space: Space): boolean {
+export function splitsWords(kernel: Kernel, space: Space): boolean {
   const stores = statementsIn(kernel.body).filter((each) => each.kind === 'store');
   return stores.some(
     ({ address, value }) =>
@@ -42,20 +42,24 @@ function splitsWords(kernel: Kernel, space: Space): boolean {
 
 const wordType = (atomic: boolean): string => (atomic ? 'atomic<u32>' : 'u32');
 
-/** What a module with these entry points begins with, and how each of them reaches memory. */
-export function memoriesOf(kernels: Record<string, Kernel>, shaderF16: boolean) {
-  const global = Object.values(kernels).some((kernel) => splitsWords(kernel, 'global'));
-  const native = shaderF16 && Object.values(kernels).some(({ buffers }) => buffers.includes('f16'));
+/**
+ * What a module with these entry points begins with, and how each of their kernels reaches memory. The kernels of one
+ * entry point have the same shared memory, for a workgroup runs only one of them.
+ */
+export function memoriesOf(entries: Record<string, Kernel[]>, shaderF16: boolean) {
+  const all = Object.values(entries).flat();
+  const global = all.some((kernel) => splitsWords(kernel, 'global'));
+  const native = shaderF16 && all.some(({ buffers }) => buffers.includes('f16'));
   const declarations = [
     ...(native ? ['enable f16;'] : []),
     ...(global ? [STORE_HALF] : []),
     `@group(0) @binding(0) var<storage, read_write> memory: array<${wordType(global)}>;`,
   ];
-  const memories = Object.entries(kernels).map(([entry, kernel]) => {
-    const shared = splitsWords(kernel, 'shared');
-    if (kernel.words?.shared)
-      declarations.push(`var<workgroup> shared_${entry}: array<${wordType(shared)}, ${kernel.words.shared}>;`);
-    return memoryOf(kernel, entry, { global, shared, private: false }, native);
+  const memories = Object.entries(entries).map(([entry, kernels]) => {
+    const shared = kernels.some((kernel) => splitsWords(kernel, 'shared'));
+    const words = Math.max(...kernels.map((kernel) => kernel.words?.shared ?? 0));
+    if (words > 0) declarations.push(`var<workgroup> shared_${entry}: array<${wordType(shared)}, ${words}>;`);
+    return kernels.map((kernel) => memoryOf(kernel, entry, { global, shared, private: false }, native));
   });
   return { declarations, memories };
 }
@@ -89,8 +93,8 @@ function memoryOf(kernel: Kernel, entry: string, atomic: Record<Space, boolean>,
   }
 
   return {
-    prologue: [
-      ...buffers.map((_, b) => `let b${b} = addresses[group.z * ${buffers.length}u + ${b}u];`),
+    prologue: (row) => [
+      ...buffers.map((_, b) => `let b${b} = addresses[${row} + ${b}u];`),
       ...(words?.private ? [`var own: array<u32, ${words.private}>;`] : []),
     ],
 

@@ -1,5 +1,13 @@
 // Writes the statements of a kernel as WGSL.
-import { floatBits, statementsIn, type Kernel, type Operator, type Register, type Statement } from './ir.ts';
+import {
+  floatBits,
+  statementsIn,
+  usesSubgroup,
+  type Kernel,
+  type Operator,
+  type Register,
+  type Statement,
+} from './ir.ts';
 import { name, typeOf, type Memory } from './wgsl-memory.ts';
 
 const INFIX: Partial<Record<Operator, string>> = {
@@ -97,7 +105,13 @@ function bareLines(statement: Statement, memory: Memory, barrier: string[]): str
       return [`${name(statement.variable)} = ${name(statement.value)};`];
     case 'loop': {
       const [counter, from, to] = [statement.counter, statement.from, statement.to].map(name);
-      return block(`for (var ${counter} = ${from}; ${counter} < ${to}; ${counter}++)`, statement.body);
+      // SwiftShader runs the body once more, for nothing, where the test comes before it.
+      const rounds = block('loop', statement.body).toSpliced(
+        -1,
+        0,
+        `  continuing { ${counter}++; break if ${counter} >= ${to}; }`,
+      );
+      return [`if (${from} < ${to}) {`, ...[`var ${counter} = ${from};`, ...rounds].map((line) => `  ${line}`), '}'];
     }
     case 'if':
       return block(`if (${name(statement.condition)})`, statement.body);
@@ -122,14 +136,12 @@ fn broadcast(thread: u32, value: i32) -> i32 {
 /** What `agreed` takes of a workgroup's memory. */
 export const BROADCAST_BYTES = 16;
 
-const applies = ({ body }: Kernel, operator: Operator): boolean =>
-  statementsIn(body).some((each) => each.kind === 'apply' && each.operator === operator);
-
-export const broadcasts = (kernel: Kernel): boolean => applies(kernel, 'broadcast');
+export const broadcasts = ({ body }: Kernel): boolean =>
+  statementsIn(body).some((each) => each.kind === 'apply' && each.operator === 'broadcast');
 
 /** What a module with these kernels must enable, and the functions that their bodies call. */
 export const preludeOf = (kernels: Kernel[]): { enables: string[]; functions: string[] } => ({
-  enables: kernels.some((kernel) => applies(kernel, 'shuffle')) ? ['enable subgroups;'] : [],
+  enables: kernels.some((kernel) => statementsIn(kernel.body).some(usesSubgroup)) ? ['enable subgroups;'] : [],
   functions: kernels.some(broadcasts) ? [BROADCAST] : [],
 });
 

@@ -18,6 +18,13 @@ export const listOf = <T>(length: number, make: (index: number) => T): T[] =>
 
 export const vectorsIn = ({ columns }: Contraction): number => Math.ceil(columns / 4);
 
+/** The columns of a vector. One that would stick out moves back inside. It counts in pairs where it can, as halves fill words so. */
+export function vectorAt(k: Builder, { columns }: Contraction, vector: Value): Value {
+  const unit = [4, 2, 1].find((each) => columns % each === 0)!;
+  const first = vector.mul(4 / unit).min((columns - 4) / unit);
+  return first.mul(unit).add(k.lane);
+}
+
 /** The workgroups of a launch in which each computes one `block`. */
 export const gridOf = (term: Contraction, block: Extent): number[] => [
   term.outer,
@@ -98,14 +105,7 @@ export class Block {
     return writer.finish();
   }
 
-  /** A vector that would stick out moves back inside. It counts in pairs where it can, as halves fill words so. */
   private columnsOf(vector: Value): Value {
-    const { columns } = this.term;
-    const unit = [4, 2, 1].find((each) => columns % each === 0)!;
-    const first = this.corner.vector.add(vector).mul(4 / unit);
-    return first
-      .min((columns - 4) / unit)
-      .mul(unit)
-      .add(this.k.lane);
+    return vectorAt(this.k, this.term, this.corner.vector.add(vector));
   }
 }

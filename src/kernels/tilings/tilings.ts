@@ -2,6 +2,7 @@
 import { sizeOf } from '../../graph/node.ts';
 import type { Begin } from '../group-writer.ts';
 import type { Contraction, Launch, Target } from '../term.ts';
+import { inQuads, suitsQuads } from './quads.ts';
 import { inRegisters } from './registers.ts';
 import { staged, stagingFor } from './staged.ts';
 import { blockOf, inSubgroups, type Sharing } from './subgroups.ts';
@@ -59,6 +60,7 @@ function subgroupTilings(term: Contraction): (Tiling & { block: Extent })[] {
 export function tilingsOf(term: Contraction, target: Target): Tiling[] {
   const { gpu, accumulators } = target;
   const plain = inRegistersOf(term, target, accumulators);
+  if (target.quads && suitsQuads(term)) return [{ name: 'quads', generate: (begin) => inQuads(term, begin) }];
   if (!gpu) return [plain];
   const registers = [plain, ...[2, 4].map((times) => inRegistersOf(term, target, times * accumulators))];
   if (term.columns < 4) return registers.slice(0, 2);
