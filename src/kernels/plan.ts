@@ -129,6 +129,7 @@ export function buildPlan(graph: Graph, target: Target, profiled = false): Plan 
   const kernelByText = new Map<string, number>();
   /** A stage has several rounds where a launch has several passes. */
   const stages: PlanItem[][][] = [];
+  const launches = new Map<string, PlanItem & { kind: 'kernel' }>();
   for (const group of groups) {
     const itemsOf = (round: number): PlanItem[] => ((stages[group.stage] ??= [])[round] ??= []);
     const [leader] = group.members;
@@ -144,8 +145,9 @@ export function buildPlan(graph: Graph, target: Target, profiled = false): Plan 
       if (!kernelByText.has(text)) kernelByText.set(text, kernels.push(pass) - 1);
       const kernel = kernelByText.get(text)!;
       const work = leader.kind === 'launched' ? workOf(pass) : group.work * leader.size;
-      let launch = itemsOf(round).find((item) => item.kind === 'kernel' && item.kernel === kernel);
-      if (launch?.kind !== 'kernel') itemsOf(round).push((launch = { kind: 'kernel', kernel, rows: [], work }));
+      const key = [group.stage, round, kernel].join();
+      const launch = launches.get(key) ?? { kind: 'kernel', kernel, rows: [], work };
+      if (!launches.has(key)) itemsOf(round).push(launches.set(key, launch).get(key)!);
       launch.rows.push(row);
       if (profiled) (launch.accounts ??= []).push(accountFor(group, inlined, pass, buffers));
     }

@@ -78,6 +78,8 @@ export type Term =
 
 export interface Tensor extends Spec {
   term: Term;
+  /** The smaller tensor of which this is a broadcast. */
+  repeats?: Tensor;
 }
 
 /** What lowering knows of the device. It decides the order of sums, so it must not depend on timing. */

@@ -1,5 +1,6 @@
 // The threads of the `cpu` device. The thread that owns the pool works too.
-import { awaitFinished, CONTROL, instanceOf, TASK_WORDS, takeTasks, type Loadable, type ToThread } from './tasks.ts';
+import { awaitFinished, callIn, CONTROL, instanceOf, LISTENING_MS, TASK_WORDS, takeTasks } from './tasks.ts';
+import type { Loadable, ToThread } from './tasks.ts';
 
 export interface Loaded {
   /** Returns when the job is done. Without `together`, the helpers are left asleep. */
@@ -11,12 +12,16 @@ export class Pool {
   private readonly memory: WebAssembly.Memory;
   private readonly control: Int32Array;
   private readonly helpers: Worker[];
-  private programs = 0;
+  private readonly call: BigInt64Array;
+  private jobs = 0;
   private base = 0;
+  private wokenAt = -Infinity;
 
   constructor(memory: WebAssembly.Memory, threads: number) {
     this.memory = memory;
     this.control = new Int32Array(new (threads > 1 ? SharedArrayBuffer : ArrayBuffer)(4 * CONTROL.length));
+    this.call = callIn(this.control);
+    this.control[CONTROL.mail] = 1;
     this.helpers = Array.from(
       { length: threads - 1 },
       () => new Worker(new URL('./thread.ts', import.meta.url), { type: 'module' }),
@@ -31,14 +36,16 @@ export class Pool {
 
   load(loadable: Loadable): Loaded {
     const { jobs } = loadable;
-    const program = this.programs++;
+    const firstJob = this.jobs;
+    this.jobs += jobs.length;
     const instance = instanceOf(loadable, this.memory, 0);
-    this.tell({ type: 'load', program, ...loadable });
+    this.tell({ type: 'load', firstJob, ...loadable });
     return {
-      unload: () => this.tell({ type: 'unload', program }),
+      unload: () => this.tell({ type: 'unload', firstJob, jobs: jobs.length }),
       run: (job, together) => {
         const { base, control } = this;
-        if (together) this.tell({ type: 'run', program, job, base });
+        if (together && performance.now() - this.wokenAt > LISTENING_MS / 2) this.tell({ type: 'listen' });
+        if (together) this.wake(firstJob + job, base);
         this.base = (base + jobs[job].length / TASK_WORDS) | 0;
         takeTasks(control, base, jobs[job], instance);
         awaitFinished(control, this.base);
@@ -53,6 +60,14 @@ export class Pool {
   }
 
   private tell(message: ToThread): void {
+    const mail = Atomics.add(this.control, CONTROL.mail, 1);
     for (const helper of this.helpers) helper.postMessage(message);
+    this.wake(-1, mail);
+  }
+
+  private wake(job: number, base: number): void {
+    Atomics.store(this.call, 0, (BigInt(job) << 32n) | BigInt(base >>> 0));
+    Atomics.notify(this.call, 0);
+    this.wokenAt = performance.now();
   }
 }

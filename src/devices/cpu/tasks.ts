@@ -7,7 +7,16 @@ export const TASK_WORDS = 5;
 export type KernelFunction = (first: number, end: number, table: number, own: number) => void;
 
 /** The places in the control array, a cache line apart. The first two count tasks over all jobs, and may wrap. */
-export const CONTROL = { taken: 0, finished: 16, sleepers: 32, failed: 48, length: 64 };
+export const CONTROL = { taken: 0, finished: 16, sleepers: 32, failed: 48, mail: 64, call: 80, length: 96 };
+
+/**
+ * The job that the helpers are called to and its `base`, in one word, so that they are read together. Helpers wait on
+ * it and hear no messages, until `mail` says that more have been sent than they have read.
+ */
+export const callIn = ({ buffer }: Int32Array): BigInt64Array => new BigInt64Array(buffer, 4 * CONTROL.call, 1);
+
+/** A helper that has no call for this long goes back to its event loop, where the browser can end it at once. */
+export const LISTENING_MS = 100;
 
 /** About 0.1 ms of spinning. A longer wait means that the other thread has lost its core, and then this one sleeps. */
 const SPINS = 20_000;
@@ -62,6 +71,6 @@ export function instanceOf({ module, own }: Loadable, memory: WebAssembly.Memory
 
 export type ToThread =
   | { type: 'start'; memory: WebAssembly.Memory; control: Int32Array; thread: number }
-  | ({ type: 'load'; program: number } & Loadable)
-  | { type: 'unload'; program: number }
-  | { type: 'run'; program: number; job: number; base: number };
+  | ({ type: 'load'; firstJob: number } & Loadable)
+  | { type: 'listen' }
+  | { type: 'unload'; firstJob: number; jobs: number };

@@ -1,26 +1,40 @@
 // The entry of a helper thread.
-import { instanceOf, takeTasks, type Instance, type ToThread } from './tasks.ts';
+import { callIn, CONTROL, instanceOf, LISTENING_MS, takeTasks, type Instance, type ToThread } from './tasks.ts';
 
 let shared: Extract<ToThread, { type: 'start' }>;
-const programs = new Map<number, { instance: Instance; jobs: Int32Array[] }>();
+let messages = 0;
+const jobs = new Map<number, { instance: Instance; tasks: Int32Array }>();
 
-self.onmessage = ({ data: message }: MessageEvent<ToThread>): void => {
+function read(message: ToThread): void {
   switch (message.type) {
     case 'start':
       shared = message;
       return;
-    case 'load':
-      programs.set(message.program, {
-        instance: instanceOf(message, shared.memory, shared.thread),
-        jobs: message.jobs,
-      });
+    case 'listen':
       return;
-    case 'unload':
-      programs.delete(message.program);
+    case 'load': {
+      const instance = instanceOf(message, shared.memory, shared.thread);
+      for (const [job, tasks] of message.jobs.entries()) jobs.set(message.firstJob + job, { instance, tasks });
       return;
-    case 'run': {
-      const { instance, jobs } = programs.get(message.program)!;
-      return takeTasks(shared.control, message.base, jobs[message.job], instance);
     }
+    case 'unload':
+      for (let job = 0; job < message.jobs; job++) jobs.delete(message.firstJob + job);
   }
+}
+
+function listen({ control }: typeof shared): void {
+  const call = callIn(control);
+  for (;;) {
+    const heard = Atomics.load(call, 0);
+    if (Atomics.load(control, CONTROL.mail) !== messages) return;
+    const job = jobs.get(Number(heard >> 32n));
+    if (job) takeTasks(control, Number(BigInt.asIntN(32, heard)), job.tasks, job.instance);
+    if (Atomics.wait(call, 0, heard, LISTENING_MS) === 'timed-out') return;
+  }
+}
+
+self.onmessage = ({ data }: MessageEvent<ToThread>): void => {
+  read(data);
+  messages++;
+  listen(shared);
 };

@@ -41,11 +41,14 @@ export const CODE = {
   load16x4: simd(0x03),
   narrowTo16: simd(0x86),
   storeLane64: simd(0x5b),
-  /** The lesser, and the first if either is NaN. */
+  /** The lesser or the greater, and the first if either is NaN or they are equal. */
   pseudoMin: simd(0xea),
+  pseudoMax: simd(0xeb),
   extractLane: { i32: simd(0x1b), f32: simd(0x1f) },
   replaceLane: { i32: simd(0x1c), f32: simd(0x20) },
   relaxedFma: simd(0x105),
+  /** It is `select` where each lane of the condition has all of its bits or none. */
+  relaxedSelect: simd(0x10b),
   /** From a float, for a scalar and for a vector. */
   toUnsigned: [[0xfc, 0x01], simd(0xf9)],
 };

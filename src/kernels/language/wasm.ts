@@ -36,7 +36,7 @@ function gather(result: Register, lanes: Bytes[]): Bytes {
   return lanes.flatMap((code, lane) => (lane === 0 ? [...code, ...splat] : [...code, ...replace, lane]));
 }
 
-function apply(operator: Operator, result: Register, operands: Register[], values: Bytes[], fma: boolean): Bytes {
+function apply(operator: Operator, result: Register, operands: Register[], values: Bytes[], relaxed: boolean): Bytes {
   const { type } = operands[operands.length - 1];
   const table = INSTRUCTIONS[type];
   const pick = (name: Operator): Bytes => table[name]?.[result.lanes === 4 ? 1 : 0] ?? [];
@@ -50,13 +50,13 @@ function apply(operator: Operator, result: Register, operands: Register[], value
     case 'vector':
       return gather(result, values);
     case 'select':
-      return [...b, ...c, ...a, ...pick('select')];
+      return [...b, ...c, ...a, ...(relaxed && result.lanes === 4 ? CODE.relaxedSelect : pick('select'))];
     case 'splat':
       return [...(type === 'bool' ? [...integer(0), ...a, ...I32.sub![0]] : a), ...pick('splat')];
     case 'bitcast':
       return kindOf(result) === kindOf(operands[0]) ? a : [...a, ...pick('bitcast')];
     case 'fma':
-      if (fma && result.lanes === 4) return [...a, ...b, ...c, ...CODE.relaxedFma];
+      if (relaxed && result.lanes === 4) return [...a, ...b, ...c, ...CODE.relaxedFma];
       return [...a, ...b, ...pick('mul'), ...c, ...pick('add')];
   }
   if (pick(operator).length > 0) return [...values.flat(), ...pick(operator)];
@@ -137,15 +137,21 @@ export function emitWasm(source: Kernel, { relaxedFma, halfTable }: WasmOptions)
   /** Scalars that were loaded since the last store or block. A vector of one is loaded in one instruction. */
   const loaded = new Map<number, Address>();
 
+  /** Constants other than 0 and NaN. Against those, one instruction does for the eight of a minimum or a maximum. */
+  const bounds = new Set<number>();
+
   function emit(statement: Statement): void {
     if (!('result' in statement) && statement.kind !== 'assign') loaded.clear();
     switch (statement.kind) {
       case 'constant':
+        if (statement.result.type === 'f32' && Math.fround(statement.value)) bounds.add(statement.result.id);
         return write(constant(statement.result, statement.value), set(statement.result));
       case 'apply': {
         const { operator, result, operands } = statement;
         const address = operator === 'splat' && loaded.get(operands[0].id);
         if (address) return write(load(CODE.loadSplat, address), set(result));
+        if ((operator === 'min' || operator === 'max') && result.lanes === 4 && bounds.has(operands[1].id))
+          return write(...operands.map(get), operator === 'min' ? CODE.pseudoMin : CODE.pseudoMax, set(result));
         return write(apply(operator, result, operands, operands.map(get), relaxedFma), set(result));
       }
       case 'lane': {

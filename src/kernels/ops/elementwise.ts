@@ -1,7 +1,7 @@
 // Ops that compute each element from the same element of their inputs, after broadcasting.
 import { backend_util, mul, sign, step, upcastType, type Tensor as TfTensor } from '@tensorflow/tfjs';
 import { commonShape } from '../../graph/broadcast.ts';
-import type { Attrs, DType, Spec } from '../../graph/node.ts';
+import { sizeOf, type Attrs, type DType, type Spec } from '../../graph/node.ts';
 import * as math from '../language/math.ts';
 import type { Value } from '../language/value.ts';
 import { mapped, SCALAR_OF, type Access, type Op, type Tensor } from '../term.ts';
@@ -11,7 +11,11 @@ export const commonType = (inputs: Spec[]): DType =>
   inputs.map(({ dtype }) => dtype).reduce((a, b) => upcastType(a, b) as DType);
 
 export function elementwise(dtype: DType, inputs: Tensor[], compute: (...values: Value[]) => Value): Tensor {
-  const shape = commonShape(Object.fromEntries(inputs.entries()));
+  const shapeOf = (tensors: Tensor[]): number[] => commonShape(Object.fromEntries(tensors.entries()));
+  const shape = shapeOf(inputs);
+  // What is the same along an axis is computed once, as where a layer norm tiles its variance before it takes the root.
+  const unrepeated = inputs.map((input) => input.repeats ?? input);
+  if (sizeOf(shapeOf(unrepeated)) < sizeOf(shape)) return broadcast(elementwise(dtype, unrepeated, compute), shape);
   const edges = inputs.map((input): [Tensor, Access] => [broadcast(input, shape), 'same']);
   return mapped({ shape, dtype }, edges, (_, index, reads) =>
     compute(...reads.map((read) => read(index))).to(SCALAR_OF[dtype]),

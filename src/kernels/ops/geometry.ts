@@ -3,7 +3,7 @@ import { backend_util } from '@tensorflow/tfjs';
 import type { Attrs } from '../../graph/node.ts';
 import { ravel, type Builder } from '../language/builder.ts';
 import type { Value } from '../language/value.ts';
-import type { Tensor } from '../term.ts';
+import type { Tensor, Term } from '../term.ts';
 import { padded } from './layout.ts';
 
 type Shape4 = [number, number, number, number];
@@ -46,6 +46,9 @@ export function axesOf(g: Geometry): Axis[] {
   }));
 }
 
+/** A convolution and its filter's gradient read the same padded images. */
+const paddedImages = new WeakMap<Term, Map<string, Tensor>>();
+
 /** The padding is written out, so that the inner loops test nothing. */
 export function withPadding(x: Tensor, g: Geometry) {
   const axes = axesOf(g);
@@ -53,7 +56,10 @@ export function withPadding(x: Tensor, g: Geometry) {
     before,
     Math.max(0, (output - 1) * stride + reach - before - input),
   ]);
-  const image = padded(x, [[0, 0], ...paddings, [0, 0]], 0);
+  const known = paddedImages.get(x.term) ?? new Map<string, Tensor>();
+  const key = JSON.stringify([x.shape, paddings]);
+  const image = known.get(key) ?? padded(x, [[0, 0], ...paddings, [0, 0]], 0);
+  paddedImages.set(x.term, known.set(key, image));
   const under = (k: Builder, [batch, ...pixel]: Value[], tap: Value[]): Value => {
     const at = axes.map(({ stride, dilation }, axis) => pixel[axis].mul(stride).add(tap[axis].mul(dilation)));
     return ravel(k, [batch, ...at, tap[2]], image.shape);

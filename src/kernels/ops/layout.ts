@@ -17,7 +17,8 @@ function view(x: Tensor, shape: number[], access: Access, source: (at: Value[]) 
 export function broadcast(x: Tensor, shape: number[]): Tensor {
   if (x.term.size === sizeOf(shape)) return reshaped(x, shape);
   const added = shape.length - x.shape.length;
-  return view(x, shape, 'many', (at) => x.shape.map((length, axis) => at[added + axis].mul(length === 1 ? 0 : 1)));
+  const source = (at: Value[]): Value[] => x.shape.map((length, axis) => at[added + axis].mul(length === 1 ? 0 : 1));
+  return { ...view(x, shape, 'many', source), repeats: x.repeats ?? x };
 }
 
 export function transposed(x: Tensor, order: number[]): Tensor {
@@ -183,7 +184,10 @@ export const LAYOUT_OPS: Record<string, Op> = {
   },
   Tile: {
     infer: ({ x }, { reps }) => ({ ...x, shape: x.shape.map((length, axis) => length * (reps as number[])[axis]) }),
-    lower: ({ x }, { shape }) => view(x, shape, 'many', (at) => at.map((c, axis) => c.modulo(x.shape[axis]))),
+    lower: ({ x }, { shape }) =>
+      x.shape.every((length, axis) => length === 1 || length === shape[axis])
+        ? broadcast(x, shape)
+        : view(x, shape, 'many', (at) => at.map((c, axis) => c.modulo(x.shape[axis]))),
   },
   Reverse: {
     infer: ({ x }) => x,
