@@ -90,6 +90,8 @@ export interface Target {
   vectorLoadCost: number;
   /** How often the body of a contraction's inner loop is written out. */
   unroll: number;
+  /** The columns of a matmul's right factor that are packed together, for the sake of a cache. */
+  panel?: number;
   /** A smaller map takes one element at a time, and so compiles in a quarter of the time. */
   vectorsFrom?: number;
   /** Set where a load costs as much as several products, and four threads can pass each other values for less. */

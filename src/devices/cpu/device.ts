@@ -18,7 +18,7 @@ import { Pool } from './pool.ts';
 import { TASK_WORDS } from './tasks.ts';
 
 /** x86-64 has 16 vector registers, of which the engine keeps two and the factors need three or four. */
-export const TARGET: Target = { accumulators: 10, vectorLoadCost: 1, unroll: 8 };
+export const TARGET: Target = { accumulators: 10, vectorLoadCost: 1, unroll: 8, panel: 8 };
 
 const PAGE_WORDS = 16384;
 

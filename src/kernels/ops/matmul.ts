@@ -1,6 +1,6 @@
 // Products of matrices. Both sides have the same leading dimensions: `../rewrites/products.ts` does the broadcasting.
 import { sizeOf, type Attrs, type Spec } from '../../graph/node.ts';
-import { unravel } from '../language/builder.ts';
+import { ravel, unravel } from '../language/builder.ts';
 import { contracted, reshaped, type Op, type Target } from '../term.ts';
 import { transposed } from './layout.ts';
 import { summed } from './reductions.ts';
@@ -27,6 +27,17 @@ export function partsOfSum(units: number, depth: number, results: number, { gpu 
   return parts;
 }
 
+/** A copy of the right matrix pays for itself where this many rows pass over it. */
+const LEAST_ROWS_TO_PACK = 128;
+
+/**
+ * The right matrix is read in panels of this many columns, each in one piece. Whole rows that lie a power of two apart
+ * would share a few lines of the cache.
+ */
+function panelWidth(rows: number, columns: number, copiedAnyway: boolean, { panel }: Target): number {
+  return panel && columns % panel === 0 && (copiedAnyway || rows >= LEAST_ROWS_TO_PACK) ? panel : columns;
+}
+
 function dimensions({ a, b }: Record<string, Spec>, { transposeA, transposeB }: Attrs) {
   const lastTwo = ({ shape }: Spec, swapped: unknown): number[] =>
     swapped ? shape.slice(-2).reverse() : shape.slice(-2);
@@ -51,9 +62,12 @@ export const MATMUL_OPS: Record<string, Op> = {
       const { batch, rows, depth, columns } = dimensions({ a, b }, attrs);
       const parts = partsOfSum(depth, depth, sizeOf(shape), target);
       const [rowStride, depthStride] = attrs.transposeA ? [1, rows] : [depth, 1];
+      const width = panelWidth(rows, columns, attrs.transposeB === true, target);
+      const panels = [sizeOf(batch), columns / width];
       // The lanes run along the columns, which must be neighbours.
-      const axes = [...b.shape.keys()];
-      const right = attrs.transposeB ? transposed(b, [...axes.slice(0, -2), ...axes.slice(-2).reverse()]) : b;
+      const right = attrs.transposeB
+        ? transposed(reshaped(b, [...panels, width, depth]), [0, 1, 3, 2])
+        : transposed(reshaped(b, [panels[0], depth, panels[1], width]), [0, 2, 1, 3]);
       const partial = contracted([parts, ...shape], a, right, {
         outer: parts * sizeOf(batch),
         rows,
@@ -61,16 +75,19 @@ export const MATMUL_OPS: Record<string, Op> = {
         depth: depth / parts,
         unroll: target.unroll,
         leftAlong: attrs.transposeA ? 'rows' : 'depth',
-        stretches(_, outer, visit) {
+        stretches(k, outer, visit) {
           const [part, matrix] = unravel(outer, [parts, sizeOf(batch)]);
-          const [leftMatrix, rightMatrix] = [matrix.mul(rows * depth), matrix.mul(depth * columns)];
+          const leftMatrix = matrix.mul(rows * depth);
           visit({
             grid: [depth / parts],
             factors([step]) {
               const inner = part.mul(depth / parts).add(step);
               return [
                 (row) => leftMatrix.add(row.mul(rowStride)).add(inner.mul(depthStride)),
-                (column) => rightMatrix.add(inner.mul(columns)).add(column),
+                (column) => {
+                  const [panel, within] = unravel(column, [panels[1], width]);
+                  return ravel(k, [matrix, panel, inner, within], [...panels, depth, width]);
+                },
               ];
             },
           });

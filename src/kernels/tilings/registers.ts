@@ -2,6 +2,7 @@
 import type { Begin } from '../group-writer.ts';
 import { unravel } from '../language/builder.ts';
 import type { Contraction, Launch, Target } from '../term.ts';
+import { listOf, vectorAt } from './tile.ts';
 
 /** The tile that needs the fewest loads and multiplications for the whole matrix. No tile changes a sum's order. */
 function chooseTile({ rows, columns }: Contraction, lanes: number, target: Target): { height: number; width: number } {
@@ -32,17 +33,10 @@ export function inRegisters(term: Contraction, target: Target, begin: Begin): La
   const [outer, tileRow, tileColumn] = unravel(k.item, grid);
 
   const firstRow = tileRow.mul(height).min(term.rows - height);
-  const rows = Array.from({ length: height }, (_, row) => firstRow.add(row));
-  // Counted in pairs where it can be, so that the builder sees which stores of halves fill whole words.
-  const unit = lanes === 4 && term.columns % 2 === 0 ? 2 : 1;
-  const columns = Array.from({ length: width }, (_, vector) => {
-    const first = tileColumn
-      .mul(width)
-      .add(vector)
-      .mul(lanes / unit)
-      .min((term.columns - lanes) / unit)
-      .mul(unit);
-    return lanes === 4 ? first.add(k.lane) : first;
+  const rows = listOf(height, (row) => firstRow.add(row));
+  const columns = listOf(width, (vector) => {
+    const at = tileColumn.mul(width).add(vector);
+    return lanes === 4 ? vectorAt(k, term, at) : at.min(term.columns - 1);
   });
 
   const sums = rows.map(() => columns.map(() => k.variable(k.constant('f32', 0), lanes)));
