@@ -27,8 +27,8 @@ test('on webgpu, each collective and its gradient match plain arrays', async ({ 
 });
 
 test('the number of threads changes no bit', async ({ page }) => {
-  const [one, three] = await inWorker(page, 'onThreads', [1, 3]);
-  expect(three).toEqual(one);
+  const [one, ...more] = await inWorker(page, 'onThreads', [1, 2, 3, 5]);
+  expect(more).toEqual([one, one, one]);
 });
 
 test('a tensor beyond 65,535 workgroups is computed to its end', async ({ page }) => {

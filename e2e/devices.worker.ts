@@ -5,19 +5,13 @@ import { CASES } from '../src/devices/cases.testing.ts';
 import { CpuDevice } from '../src/devices/cpu/device.ts';
 import { HALF_CASES, wrongHalves } from '../src/devices/half.testing.ts';
 import { openDevice } from '../src/devices/open.ts';
-import { openWebGpu } from '../src/devices/webgpu/device.ts';
-import { hardwareTarget } from '../src/devices/webgpu/hardware.ts';
 import { COLLECTIVES, largestError } from '../src/distribute/collectives.testing.ts';
 import { buildGraph } from '../src/graph/graph.ts';
 import { trace } from '../src/graph/trace.ts';
 import { OPS } from '../src/kernels/ops/registry.ts';
+import { openAsHardware, serve } from './worker-checks.ts';
 
 const open = async (name) => (await openDevice(name)).device;
-
-async function openAsHardware() {
-  const adapter = await navigator.gpu.requestAdapter();
-  return openWebGpu(adapter, hardwareTarget(adapter.features));
-}
 
 /** The GPU device of the stock backend, which is the one that `open` has opened. */
 const sharedGpu = () => tf.findBackend('webgpu').device;
@@ -149,11 +143,4 @@ const CHECKS = {
   },
 };
 
-self.onmessage = ({ data: { name, args } }) =>
-  tf
-    .setBackend('cpu')
-    .then(() => CHECKS[name](...args))
-    .then(
-      (result) => self.postMessage({ result }),
-      (error) => self.postMessage({ error: error.stack }),
-    );
+serve(CHECKS);

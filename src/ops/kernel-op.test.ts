@@ -4,6 +4,7 @@ import { checkOp, createWorkspace, defineOp, planOp } from '../api/index.ts';
 import { hookFile } from '../loop/tiny.testing.ts';
 import { runHookFile, trainHookFile } from '../worker/session.testing.ts';
 import { forgetUserOps } from './registry.ts';
+import { tiledOp } from './tiled.testing.ts';
 
 beforeAll(() => tf.setBackend('cpu'));
 afterEach(forgetUserOps);
@@ -60,21 +61,11 @@ test("a kernel's workspace counts toward the op's", async () => {
 describe('timing picks', () => {
   afterEach(() => vi.restoreAllMocks());
 
-  /** Gives the tiling that runs. The tilings differ below `limit`, and on this clock each is faster than the one before. */
+  /** Gives the tiling that runs. On this clock each is faster than the one before. */
   async function picked(limit) {
     let readings = 0;
     vi.spyOn(performance, 'now').mockImplementation(() => Math.sqrt(readings++));
-    const op = defineOp({
-      name: 'Tiled',
-      inputs: ['x'],
-      build: { tiling: { values: [1, 2, 3] } },
-      kernel(k, tensors) {
-        const [x, y] = [k.tensor(tensors.x), k.tensor(tensors.y)];
-        k.map(y, [x], (value) => value.lt(limit).select(k.tiling, value));
-        return { inputs: [x], outputs: [y] };
-      },
-    });
-    return (await compiled(op, [tf.fill([256], -1000)], 'cpu')).dataSync()[0];
+    return (await compiled(tiledOp(limit), [tf.fill([256], -1000)], 'cpu')).dataSync()[0];
   }
 
   test('the fastest tiling', async () => expect(await picked(-100)).toBe(3));

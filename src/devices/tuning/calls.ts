@@ -1,5 +1,5 @@
 // The calls of a graph that can be compiled in several ways, and the graph with a way chosen for each.
-import { sha256 } from '@noble/hashes/sha2.js';
+import { blake2s } from '@noble/hashes/blake2.js';
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
 import { mapValues } from '../../graph/evaluate.ts';
 import type { Graph } from '../../graph/graph.ts';
@@ -27,7 +27,7 @@ export interface Call {
 /** A contraction is timed from this many products, and from this share of the graph's. */
 const MATTERS = { products: 1 << 20, share: 0.02 };
 
-const digestOf = (text: string): string => bytesToHex(sha256(utf8ToBytes(text)).subarray(0, 12));
+const digestOf = (text: string): string => bytesToHex(blake2s(utf8ToBytes(text), { dkLen: 12 }));
 
 const ownVariantsOf = (node: Node): Kernel[][] => OPS[node.op]?.variants?.(node) ?? [];
 

@@ -1,7 +1,9 @@
 import * as tf from '@tensorflow/tfjs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { disagreements } from '../../devices/agreement.testing.ts';
+import { CpuDevice } from '../../devices/cpu/device.ts';
 import { hardwareTarget } from '../../devices/webgpu/hardware.ts';
+import { softwareTarget } from '../../devices/webgpu/software.ts';
 import { buildGraph } from '../../graph/graph.ts';
 import { trace } from '../../graph/trace.ts';
 import { interpret } from '../language/interpret.ts';
@@ -9,13 +11,13 @@ import { OPS } from '../ops/registry.ts';
 import { buildPlan } from '../plan.ts';
 import {
   contractionsIn,
-  cpuFor,
   force,
   KINDS,
   namesOf,
   randomContraction,
   runOn,
   wrongBits,
+  wrongInQuads,
 } from './tilings.testing.ts';
 
 const [WITHOUT, WITH] = [[], ['subgroups']].map((features) => hardwareTarget(new Set(features)));
@@ -23,8 +25,8 @@ const faulty = (found) => found.filter(([, wrong]) => wrong > 0);
 
 beforeAll(() => tf.setBackend('cpu'));
 
-const interpreted = (subgroupSize) => (graph, feeds) => {
-  const { kernels, stages, sizes, outputs, ...plan } = buildPlan(graph, WITH);
+const interpreted = (target, subgroupSize) => (graph, feeds) => {
+  const { kernels, stages, sizes, outputs, ...plan } = buildPlan(graph, target);
   const memory = new Float32Array(sizes.feeds + sizes.constants + sizes.scratch).fill(NaN);
   const at = ({ space, offset }) =>
     offset + { feeds: 0, constants: sizes.feeds, scratch: sizes.feeds + sizes.constants }[space];
@@ -35,9 +37,9 @@ const interpreted = (subgroupSize) => (graph, feeds) => {
   return outputs.map((slot) => memory.slice(at(slot), at(slot) + slot.size));
 };
 
-describe.each(Object.keys(KINDS))('a %s has the bits of the register tile', (kind) => {
+describe.each(Object.keys(KINDS))('%s has the bits of the register tile', (kind) => {
   test('with every tiling that WebAssembly can run', async () => {
-    const run = runOn(cpuFor(WITHOUT));
+    const run = runOn(new CpuDevice(1, WITHOUT));
     const found = [];
     for (let seed = 0; seed < 6; seed++) found.push(...(await wrongBits(randomContraction(kind, seed), WITHOUT, run)));
     expect(faulty(found)).toEqual([]);
@@ -50,10 +52,16 @@ describe.each(Object.keys(KINDS))('a %s has the bits of the register tile', (kin
     for (const seed of [1, 2]) {
       const size = sizes[(2 * Object.keys(KINDS).indexOf(kind) + seed) % sizes.length];
       const wanted = (name) => name.startsWith('subgroups');
-      found.push(...(await wrongBits(randomContraction(kind, seed), WITH, interpreted(size), wanted)));
+      found.push(...(await wrongBits(randomContraction(kind, seed), WITH, interpreted(WITH, size), wanted)));
     }
     expect(faulty(found)).toEqual([]);
     expect(found.map(([name]) => name)).toEqual(['subgroups left', 'subgroups right']);
+  });
+
+  test('in quads', async () => {
+    const target = softwareTarget(new Set(['subgroups']));
+    for (const seed of [0, 3])
+      expect(await wrongInQuads(randomContraction(kind, seed), target, interpreted)).toEqual(['quads', 0]);
   });
 });
 
@@ -104,5 +112,5 @@ test('a GPU cuts a filter gradient into more parts than it has images, and the s
   // 42 lines of 40 pixels: 7 is the greatest divisor that leaves each part 128 products or more.
   expect(contractionsIn(gradient, WITH).map(({ outer, depth }) => [outer, depth])).toEqual([[7, 240]]);
   expect(contractionsIn(gradient, { ...WITH, gpu: undefined })[0].outer).toBe(2);
-  expect(await disagreements(cpuFor(WITHOUT), testCase)).toEqual([]);
+  expect(await disagreements(new CpuDevice(1, WITHOUT), testCase)).toEqual([]);
 });

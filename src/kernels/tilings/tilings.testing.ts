@@ -1,6 +1,5 @@
 // Holds every tiling to the bits of the register tile. It runs in Node and in a browser alike.
 import * as tf from '@tensorflow/tfjs';
-import { CpuDevice, TARGET } from '../../devices/cpu/device.ts';
 import { buildGraph } from '../../graph/graph.ts';
 import { randomStream } from '../../graph/hash.ts';
 import { inOrder, sizeOf } from '../../graph/node.ts';
@@ -93,20 +92,26 @@ export function force(graph, target, name) {
   return graph;
 }
 
+export const bitsOf = (outputs) => outputs.flatMap(({ buffer }) => [...new Int32Array(buffer)]);
+
+const differing = (outputs, expected) => bitsOf(outputs).filter((bits, at) => bits !== expected[at]).length;
+
 /** For each tiling that `wanted` takes, the number of results whose bits differ. `run` gives a graph's outputs. */
 export async function wrongBits({ graph, feeds }, target, run, wanted = (_name) => true) {
-  const bitsWith = async (name) =>
-    (await run(force(graph, target, name), feeds)).flatMap(({ buffer }) => [...new Int32Array(buffer)]);
+  const runWith = (name) => run(force(graph, target, name), feeds);
   const names = namesOf(contractionsIn(graph, target)[0], target).filter((name) => name !== PLAIN && wanted(name));
-  const expected = await bitsWith(PLAIN);
+  const expected = bitsOf(await runWith(PLAIN));
   const wrong = [];
-  for (const name of names)
-    wrong.push([name, (await bitsWith(name)).filter((bits, at) => bits !== expected[at]).length]);
+  for (const name of names) wrong.push([name, differing(await runWith(name), expected)]);
   return wrong;
 }
 
-/** Runs another target's plans as WebAssembly. */
-export const cpuFor = (target) => Object.assign(new CpuDevice(1), { target: Object.assign(TARGET, target) });
+/** The same for the one tiling that `target` takes, against the register tile that it would take without quads. */
+export async function wrongInQuads({ graph, feeds }, target, runFor) {
+  const expected = bitsOf(await runFor({ ...target, quads: false })(graph, feeds));
+  const [name] = namesOf(contractionsIn(graph, target)[0], target);
+  return [name, differing(await runFor(target)(graph, feeds), expected)];
+}
 
 export const runOn = (device) => async (graph, feeds) => {
   const program = await device.compile(graph);

@@ -68,7 +68,9 @@ export function tilingsOf(term: Contraction, target: Target): Tiling[] {
   const within = (most: number) => (each: { block: Extent }) => excessOf(term, each.block) <= most;
   const stagings = stagedTilings(term);
   const snug = term.depth < LEAST_STAGED_DEPTH ? [] : stagings.filter(within(MOST_EXCESS.untimed));
-  const first = snug.find(({ block }) => THREADS * sizeOf(gridOf(term, block)) >= gpu.threads) ?? snug.at(-1) ?? plain;
+  // Half of the threads with a tile twice as large load less in all.
+  const first =
+    snug.find(({ block }) => 2 * THREADS * sizeOf(gridOf(term, block)) >= gpu.threads) ?? snug.at(-1) ?? plain;
   const shared = [...stagings, ...(gpu.subgroups ? subgroupTilings(term) : [])].filter(within(MOST_EXCESS.timed));
   return [...new Set([first, ...shared, ...registers])];
 }
