@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import * as tf from '@tensorflow/tfjs';
 import { expect, test, vi } from 'vitest';
+import { splitOf } from './columns.ts';
 import { fashionMnist } from './fashion-mnist.ts';
 import { fromTensors } from './from-tensors.ts';
 import { site } from './site.ts';
@@ -45,4 +46,14 @@ test('a label outside the classes that are named is refused at once', () => {
   expect(() => fromTensors({ train, classes: ['cat', 'dog'] })).toThrow(
     'The label 2 is outside the classes, which are 0 to 1',
   );
+});
+
+test('bytes are decoded in rows of any width, also from the middle of a buffer', () => {
+  const values = Uint8Array.from({ length: 22 }, (_, at) => 12 * at).subarray(1);
+  const decode = Float32Array.from({ length: 256 }, (_, byte) => byte / 12);
+  const [rows] = splitOf(3, [{ values, shape: [7], dtype: 'float32', decode }]).take([2, 0]);
+  expect(rows.arraySync()).toEqual([
+    [15, 16, 17, 18, 19, 20, 21],
+    [1, 2, 3, 4, 5, 6, 7],
+  ]);
 });

@@ -24,6 +24,17 @@ export interface Dataset {
 /** Keeps the shuffle apart from the other numbers that follow from the seed. */
 const SHUFFLE = 0x73687566;
 
+/** What one result of `Split.batches` goes through. */
+export interface Pass {
+  take: Split['take'];
+  /** The examples of each batch. */
+  indices(): Iterable<Int32Array>;
+}
+
+const passes = new WeakMap<object, Pass>();
+
+export const passOf = (batches: unknown): Pass | undefined => passes.get(batches as object);
+
 /** The training or the validation examples of a data set. */
 export class Split {
   /** The number of examples. */
@@ -41,7 +52,7 @@ export class Split {
     const { batchSize, shuffle = false, seed = 0, epoch = 1, dropRemainder = false } = options;
     if (!Number.isInteger(batchSize) || batchSize < 1)
       throw new Error(`batchSize must be 1 or more, but is ${batchSize}.`);
-    const order = Int32Array.from({ length: this.size }, (_, index) => index);
+    const order = new Int32Array(this.size).map((_, index) => index);
     const random = randomStream(SHUFFLE, seed, epoch);
     for (let last = order.length - 1; shuffle && last > 0; last--) {
       const other = Math.floor(random() * (last + 1));
@@ -49,12 +60,16 @@ export class Split {
     }
     const length = (dropRemainder ? Math.floor : Math.ceil)(this.size / batchSize);
     const { take } = this;
-    return {
+    function* indices(): Generator<Int32Array> {
+      for (let batch = 0; batch < length; batch++) yield order.subarray(batch * batchSize, (batch + 1) * batchSize);
+    }
+    const batches = {
       length,
       *[Symbol.iterator]() {
-        for (let batch = 0; batch < length; batch++)
-          yield take(order.subarray(batch * batchSize, (batch + 1) * batchSize));
+        for (const each of indices()) yield take(each);
       },
     };
+    passes.set(batches, { take, indices });
+    return batches;
   }
 }

@@ -6,8 +6,12 @@ import type { Attrs, Node, OpRules, Spec, Values } from './node.ts';
 /** A backend of our own, whose arrays the garbage collector frees, and which no trace can switch away. */
 const backend = new tf.MathBackendCPU();
 
-export const mapValues = <A, B>(record: Record<string, A>, change: (value: A, key: string) => B): Record<string, B> =>
-  Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value, key)]));
+export function mapValues<A, B>(record: Record<string, A>, change: (value: A, key: string) => B): Record<string, B> {
+  // A copy has every key as its own already, even one named __proto__.
+  const copy: Record<string, A | B> = { ...record };
+  for (const key of Object.keys(copy)) copy[key] = change(record[key], key);
+  return copy as Record<string, B>;
+}
 
 /** Calls a stock kernel, which wants a list where the inputs are keyed by position. */
 export function callKernel(

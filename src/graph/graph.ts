@@ -29,6 +29,12 @@ export function isLiteral({ op, values, attrs }: Node): boolean {
   return values.length === 0 || attrs.fixed === true || STRUCTURAL_NUMBERS.has(values[0]);
 }
 
+/** A replacer makes `JSON.stringify` several times as slow, and only a text with a null in it can need one. */
+function textOf(attrs: Node['attrs']): string {
+  const text = JSON.stringify(attrs);
+  return text.includes('null') ? JSON.stringify(attrs, spellNonFinite) : text;
+}
+
 export function buildGraph(outputs: Node[], updates: Map<string, Node> = new Map()): Graph {
   const nodes: Node[] = [];
   const lines: string[] = [];
@@ -36,6 +42,7 @@ export function buildGraph(outputs: Node[], updates: Map<string, Node> = new Map
   const constantIndices = new Map<string | Values, number>();
   const placeOfLine = new Map<string, number>();
   const places = new Map<Node, number>();
+  const merged = (node: Node): Node => nodes[places.get(node)!];
 
   function attrsOf(node: Node): Node['attrs'] {
     const { values } = node;
@@ -48,17 +55,20 @@ export function buildGraph(outputs: Node[], updates: Map<string, Node> = new Map
 
   for (const node of nodesInOrder([...outputs, ...updates.values()])) {
     const attrs = attrsOf(node);
-    const inputs = Object.entries(node.inputs).map(([name, input]) => [name, places.get(input)!] as const);
-    const line = JSON.stringify([node.op, node.result, node.shape, node.dtype, inputs, attrs], spellNonFinite);
-    if (!placeOfLine.has(line)) {
-      placeOfLine.set(line, nodes.length);
-      nodes.push({ ...node, attrs, inputs: Object.fromEntries(inputs.map(([name, place]) => [name, nodes[place]])) });
+    let inputs = '';
+    for (const name in node.inputs)
+      inputs += `${inputs && ','}[${JSON.stringify(name)},${places.get(node.inputs[name])}]`;
+    // Checkpoints hold a hash of this text, which is the JSON of a list.
+    const line = `["${node.op}",${node.result ?? null},[${node.shape.join()}],"${node.dtype}",[${inputs}],${textOf(attrs)}]`;
+    let place = placeOfLine.get(line);
+    if (place === undefined) {
+      placeOfLine.set(line, (place = nodes.length));
+      nodes.push({ ...node, attrs, inputs: mapValues(node.inputs, merged) });
       lines.push(line);
     }
-    places.set(node, placeOfLine.get(line)!);
+    places.set(node, place);
   }
 
-  const merged = (node: Node): Node => nodes[places.get(node)!];
   lines.push(outputs.map((node) => places.get(node)).join());
   for (const [name, node] of updates) lines.push(`${name}=${places.get(node)}`);
   return {

@@ -10,11 +10,13 @@ import { nodeOfData, traceable, Tracer, type Check } from './tracer.ts';
 
 const NAME = 'trace';
 
+type TapeRest = [gradient: unknown, saved: tf.Tensor[], attrs: unknown];
+
 /** The parts of the engine that its types keep private. */
 interface Engine {
   backendName: string;
   backendInstance: tf.KernelBackend;
-  addTapeNode(kernelName: string, inputs: unknown, outputs: tf.Tensor[], ...rest: unknown[]): void;
+  addTapeNode(kernelName: string, inputs: unknown, outputs: tf.Tensor[], ...rest: TapeRest): void;
 }
 
 let active: Tracer | undefined;
@@ -125,7 +127,7 @@ function interceptEngine(tracer: Tracer, fail: (error: Error) => void): () => vo
     backendInstance: backend,
     addTapeNode(kernelName, inputs, outputs, ...rest) {
       // Integers and booleans carry no gradient, so the way back ends at them.
-      if (!outputs.some(({ dtype }) => dtype === 'float32')) return;
+      if (!outputs.some(({ dtype }) => dtype === 'float32')) return tf.dispose(rest[1]);
       addTapeNode.call(engine, kernelName, inputs, outputs, ...rest);
       adaptGradient(tracer, engine.state.activeTape.at(-1)!);
     },
@@ -167,7 +169,7 @@ function interceptEngine(tracer: Tracer, fail: (error: Error) => void): () => vo
 function interceptAssign(tracer: Tracer): () => void {
   return replace(tf.Variable.prototype, {
     assign(this: tf.Variable, value: tf.Tensor) {
-      if (describeSpec(value) !== describeSpec(this)) {
+      if (value.dtype !== this.dtype || !tf.util.arraysEqual(value.shape, this.shape)) {
         throw new Error(`The variable ${this.name} is ${describeSpec(this)}, but is assigned ${describeSpec(value)}.`);
       }
       tracer.assigned.set(this.name, tracer.nodeOf(value));

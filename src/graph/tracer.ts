@@ -1,6 +1,6 @@
 // Records what TensorFlow.js code does as graph nodes. `trace.ts` connects it to the engine.
 import * as tf from '@tensorflow/tfjs';
-import { evaluate, inferByRunning, mapValues } from './evaluate.ts';
+import { evaluate, inferByRunning } from './evaluate.ts';
 import { allocateValues, asValues, nameOf, nodesInOrder, sizeOf, spread } from './node.ts';
 import type { Attrs, DType, Node, OpRules, Origin, Spec, Values } from './node.ts';
 import { credit } from './origin.ts';
@@ -64,6 +64,10 @@ export class Tracer {
   readonly created: string[] = [];
   /** Values for feeds that a new variable's initial value may depend on. */
   readonly initialFeeds = new Map<string, Values>();
+  /** The call stack of each `here`, in order. */
+  readonly sites: Error[] = [];
+  /** Those of a trace that this one is expected to repeat. Capturing them takes a third of a trace's time. */
+  borrowedSites: Error[] = [];
   readonly rules: OpRules;
   private readonly backend: tf.KernelBackend;
 
@@ -73,7 +77,9 @@ export class Tracer {
   }
 
   here(): Origin {
-    return { ...this.origin, site: new Error(), outer: this.origin };
+    const site = this.borrowedSites[this.sites.length] ?? new Error();
+    this.sites.push(site);
+    return { ...this.origin, site, outer: this.origin };
   }
 
   /** Gives a function that forgets the ops, checks, measures and layer calls recorded after this moment. */
@@ -138,8 +144,8 @@ export class Tracer {
 
   /** Records one kernel call, and gives a node for each of its results. */
   record(op: string, tensors: Record<string, tf.TensorInfo | undefined>, attrs: Attrs = {}): Node[] {
-    const given = Object.entries(tensors).filter((entry): entry is [string, tf.TensorInfo] => entry[1] != null);
-    const inputs = mapValues(Object.fromEntries(given), (tensor) => this.nodeOf(tensor));
+    const inputs: Node['inputs'] = {};
+    for (const name of Object.keys(tensors)) if (tensors[name] != null) inputs[name] = this.nodeOf(tensors[name]);
     switch (op) {
       case 'Identity':
         return [inputs.x];
@@ -152,15 +158,17 @@ export class Tracer {
       }
     }
     const rule = this.rules[op];
-    const specs = rule
-      ? Array.from({ length: rule.results?.(inputs, attrs) ?? 1 }, (_, result) => rule.infer(inputs, attrs, result, op))
-      : inferByRunning(op, inputs, attrs);
+    const specs = rule ? [] : inferByRunning(op, inputs, attrs);
+    const count = rule ? (rule.results?.(inputs, attrs) ?? 1) : specs.length;
     const origin = this.here();
-    const nodes = specs.map(({ shape, dtype }, result) => ({
-      ...this.fold({ op, inputs, attrs, shape, dtype, result, origin }),
-      origin,
-    }));
-    for (const node of nodes) this.log.push({ op, node });
+    const nodes: Node[] = [];
+    for (let result = 0; result < count; result++) {
+      const { shape, dtype } = rule ? rule.infer(inputs, attrs, result, op) : specs[result];
+      const node = this.fold({ op, inputs, attrs, shape, dtype, result, origin });
+      node.origin = origin;
+      nodes.push(node);
+      this.log.push({ op, node });
+    }
     return nodes;
   }
 
@@ -179,8 +187,9 @@ export class Tracer {
   private fold(node: Node): Node {
     const inputs = Object.values(node.inputs);
     if (sizeOf(node.shape) === 0) return this.filled(node, 0);
-    const small = [node, ...inputs].every(({ shape }) => sizeOf(shape) <= FOLDED_SIZE);
-    return small && inputs.every(({ op }) => op === 'Const') ? this.constant(node, this.valuesOf(node)!) : node;
+    const foldable =
+      inputs.every(({ op }) => op === 'Const') && [node, ...inputs].every(({ shape }) => sizeOf(shape) <= FOLDED_SIZE);
+    return foldable ? this.constant(node, this.valuesOf(node)!) : node;
   }
 }
 

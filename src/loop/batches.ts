@@ -1,13 +1,14 @@
 // The batches of an epoch and of a validation.
-import { Split } from '../data/dataset.ts';
-import { countOf, isBatches, sliceRows, type Batches } from '../distribute/batch.ts';
+import { columnsBehind } from '../data/columns.ts';
+import { passOf, Split } from '../data/dataset.ts';
+import { countOf, isBatches, type Batches } from '../distribute/batch.ts';
 import type { Origin } from '../graph/node.ts';
 import { errorAt } from '../graph/origin.ts';
 import type { Control } from './control.ts';
 import { defaultBatches } from './defaults.ts';
 import type { Run } from './run.ts';
 import { batchSizes, seedRandom, type Setup } from './setup.ts';
-import { toHost, type HostBatch } from './tracing/feeds.ts';
+import { drawingFrom, pickRows, toHost, type HostBatch } from './tracing/feeds.ts';
 
 /** Leaves out batches without examples. `prepare` runs before each batch is drawn. */
 async function* onHost(
@@ -18,6 +19,18 @@ async function* onHost(
   prepare: (index: number) => void,
 ): AsyncGenerator<HostBatch> {
   prepare(-1);
+  // A split's own batches run no code of the user's, and need no tensors.
+  const pass = passOf(batches);
+  const columns = pass && columnsBehind(pass.take);
+  if (columns) {
+    const draw = drawingFrom(columns, pass.take);
+    let index = 0;
+    for (const indices of pass.indices()) {
+      prepare(index++);
+      yield draw(indices);
+    }
+    return prepare(index);
+  }
   const iterator = await control.call(origin, () => strategy.distribute(batches).iterator());
   for (let index = 0; ; index++) {
     prepare(index);
@@ -59,10 +72,8 @@ export async function epochBatches(
   return { length: isBatches(source) ? countOf(source) : undefined, batches: batches() };
 }
 
-async function withoutFirst({ tensors, examples, indices }: HostBatch, rows: number): Promise<HostBatch> {
-  const rest = await toHost(sliceRows(tensors, rows, examples - rows));
-  return { ...rest, indices: indices && Array.from(indices).slice(rows) };
-}
+const withoutFirst = (batch: HostBatch, rows: number): Promise<HostBatch> =>
+  pickRows(batch, [...new Array(batch.examples).keys()].slice(rows));
 
 /** The batches that are left of the run's epoch. Its place is counted in examples, since the batch size may have changed. */
 export async function* trainingBatches(run: Run, stopAtStep?: number): AsyncGenerator<HostBatch> {

@@ -97,40 +97,48 @@ export class Checkpoints {
     }
   }
 
+  /** The next step does not wait for one that is due by the clock or by the count. */
   async saveIfDue(): Promise<void> {
     const { everySteps, everySeconds } = this.policy;
     const late = performance.now() - this.savedAt >= 1000 * everySeconds;
-    if (this.asked || late || (this.run.batchesDone > 0 && this.run.step % everySteps === 0)) await this.save();
+    if (this.asked) await this.save();
+    else if (late || (this.run.batchesDone > 0 && this.run.step % everySteps === 0)) await this.start(false);
   }
 
   /** `again` takes one even if the run stands where the newest was taken. */
   async save(again = false): Promise<void> {
-    const { run, policy } = this;
+    await this.start(again);
+    await this.run.behind.settle();
+  }
+
+  private async start(again: boolean): Promise<void> {
+    const { run, policy, beforeEnd } = this;
     this.asked = false;
     // The worker that takes the run over needs every variable, whatever createCkpt says.
     const handover = run.control.takeHandover();
     if (!handover && (!this.wanted || run.step === 0 || (!again && this.saved === this.moment()))) return;
-    await run.behind.settle();
-    const values = await run.variables.pull();
+    await run.variables.push();
     const isSaved = (name: string): boolean => handover || !policy.names || policy.names.has(name) || isSlot(name);
-    const omitted = [...values.keys()].filter((name) => !isSaved(name));
-    const tensors = allVariables()
-      .filter(({ name }) => isSaved(name))
-      .map(({ name, shape, dtype }): SavedTensor => ({
-        name,
-        shape,
-        dtype: traceable(dtype),
-        values: values.get(name)!,
-      }));
-    const earlier = tensors
-      .filter(({ name }) => this.beforeEnd.has(name))
-      .map((tensor) => ({
-        ...tensor,
-        name: BEFORE_END_PREFIX + tensor.name,
-        values: this.beforeEnd.get(tensor.name)!,
-      }));
+    const variables = allVariables();
+    const omitted = variables.map(({ name }) => name).filter((name) => !isSaved(name));
+    const awaited = [...run.variables.awaited.values()];
+    const tensors = run.variables.snapshot().then((values) => {
+      const saved = variables
+        .filter(({ name }) => isSaved(name))
+        .map(({ name, shape, dtype }): SavedTensor => ({
+          name,
+          shape,
+          dtype: traceable(dtype),
+          values: values.get(name)!,
+        }));
+      const earlier = saved
+        .filter(({ name }) => beforeEnd.has(name))
+        .map((tensor) => ({ ...tensor, name: BEFORE_END_PREFIX + tensor.name, values: beforeEnd.get(tensor.name)! }));
+      return [...saved, ...awaited, ...earlier];
+    });
+    tensors.catch(() => {});
     const { step, epoch, batchesDone, examplesDone, validationDue, lr, lrIsSet, last } = run;
-    const checkpoint: Checkpoint = {
+    const facts: Omit<Checkpoint, 'tensors'> = {
       step,
       epoch,
       batchesDone,
@@ -140,7 +148,6 @@ export class Checkpoints {
       lr,
       lrIsSet,
       state: JSON.parse(JSON.stringify(run.setup.state)),
-      tensors: [...tensors, ...run.variables.awaited.values(), ...earlier],
       ...(omitted.length > 0 && { omitted }),
       ...run.variables.freezing.note(),
       settings: run.setup.settings,
@@ -148,10 +155,13 @@ export class Checkpoints {
       optimizer: run.setup.optimizer.name,
       graph: last && (await identifyGraph(run, last.batch)),
     };
-    run.outlet.emit({ type: 'checkpoint', checkpoint, keep: policy.keep, ...(handover && { handover }) });
-    run.outlet.flush();
     this.labels.clear();
     [this.saved, this.savedAt] = [this.moment(), performance.now()];
+    await run.behind.add(tensors, (all) => {
+      const checkpoint = { ...facts, tensors: all };
+      run.outlet.emit({ type: 'checkpoint', checkpoint, keep: policy.keep, ...(handover && { handover }) });
+      run.outlet.flush();
+    });
   }
 
   private moment(): string {

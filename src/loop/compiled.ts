@@ -5,7 +5,7 @@ import type { Transfer } from '../distribute/exchange.ts';
 import { transfersOf } from '../distribute/replicate.ts';
 import { mapValues } from '../graph/evaluate.ts';
 import { buildGraph, sameConstants, withVariablesFed, type Graph } from '../graph/graph.ts';
-import { mapTensors, tensorFrom, tensorsIn } from '../graph/nest.ts';
+import { mapTensors, mouldOf, tensorFrom, tensorsIn } from '../graph/nest.ts';
 import type { Node, Values } from '../graph/node.ts';
 import { describeOrigin } from '../graph/origin.ts';
 import { enforce, type Check, type Tracer } from '../graph/tracer.ts';
@@ -60,6 +60,8 @@ interface Trace {
   /** Its outputs are the results, and then the checks' values. */
   graph: Graph;
   results: Kept;
+  /** Gives the results their form. */
+  mould(outputs: Values[]): unknown;
   checks: Check[];
   readable: Record<string, Kept>;
   examined: Kept;
@@ -67,7 +69,11 @@ interface Trace {
   transfers: Transfer[];
   anatomy: Anatomy;
   impurity: Tracer['impurity'];
+  sites: Error[];
 }
+
+const sameGraph = ({ graph: first }: Trace, { graph: second }: Trace): boolean =>
+  first.signature === second.signature && sameConstants(first, second);
 
 export interface Surroundings {
   setup: Setup;
@@ -92,6 +98,8 @@ export class Compiled<Results> {
   private readonly purpose: Purpose<Results>;
   private readonly traces = new Map<string, Trace>();
   private readonly seen = new Set<string>();
+  /** The newest trace, and whether it came out as the one before it of its form. */
+  private latest?: { form: string; trace: Trace; steady: boolean };
   private reduction?: Reduction;
   private everyStep = false;
 
@@ -111,16 +119,16 @@ export class Compiled<Results> {
 
   async forShapeOf(batch: HostBatch, moment: Moment): Promise<CompiledStep<Results>> {
     const { setup, variables, programs } = this.run;
-    const { graph, results, checks, readable, transfers, anatomy, examined, assigned } = await this.current(
+    const { graph, results, mould, checks, readable, transfers, anatomy, examined, assigned } = await this.current(
       batch,
       moment,
     );
     const program = await programs.for(graph);
     this.firstCounts ??= program.counts;
-    const feeds = feedsOf(batch, setup.strategy.replicas, moment);
+    const feeds = (values: Values[]): Feeds => feedsOf(batch, setup.strategy.replicas, moment, values);
     async function run(): Promise<Values[]> {
       if (graph.updates.size > 0) variables.deviceIsAhead = true;
-      const outputs = await program.run(feeds, graph.constants);
+      const outputs = await program.run(feeds(batch.lend()), graph.constants);
       checks.forEach((check, index) => enforce(check, outputs[results.nodes.length + index]));
       return outputs;
     }
@@ -128,19 +136,23 @@ export class Compiled<Results> {
       signature: graph.signature,
       transfers,
       anatomy,
-      run: () => run().then((outputs) => mapTensors(results.form, (_, index) => outputs[index]) as Computed<Results>),
+      run: () => run().then(mould) as Promise<Computed<Results>>,
       runToTensors: async () => asTensors(results, await run()) as Results,
-      again: async () => (await programs.for(graph)).run(feeds, graph.constants),
+      again: async () => (await programs.for(graph)).run(feeds(batch.lend()), graph.constants),
       open() {
         const { nodes, outputs } = buildGraph([...examined.nodes, ...results.nodes, ...assigned]);
-        return { ...(mapTensors(examined.form, (_, index) => outputs[index]) as Nodes<Examined>), nodes, feeds };
+        return {
+          ...(mapTensors(examined.form, (_, index) => outputs[index]) as Nodes<Examined>),
+          nodes,
+          feeds: feeds(batch.values()),
+        };
       },
       async read(name, before) {
         const again = buildGraph(withVariablesFed(readable[name].nodes));
         const replay = await programs.for(again);
         return asTensors(
           readable[name],
-          await replay.run({ ...Object.fromEntries(before), ...feeds }, again.constants),
+          await replay.run({ ...Object.fromEntries(before), ...feeds(batch.lend()) }, again.constants),
         );
       },
     };
@@ -151,7 +163,7 @@ export class Compiled<Results> {
     const { setup, variables, notice } = this.run;
     let traced: Trace;
     try {
-      traced = this.trace(batch, moment);
+      traced = this.retrace(batch, moment);
     } catch (error) {
       if (!(error instanceof ReductionNeeded)) throw error;
       this.reduction = await findReduction(setup, batch, this.purpose.training === true, moment, () =>
@@ -162,9 +174,8 @@ export class Compiled<Results> {
 
     let cause = traced.impurity && `${describeOrigin(traced.impurity.origin)} calls ${traced.impurity.source}`;
     if (!cause && !this.everyStep && !this.seen.has(batch.form)) {
-      const { graph } = this.trace(batch, moment);
-      const same = graph.signature === traced.graph.signature && sameConstants(graph, traced.graph);
-      if (!same) cause = 'The traced hooks differ from one call to the next';
+      if (!sameGraph(traced, this.trace(batch, moment, traced.sites)))
+        cause = 'The traced hooks differ from one call to the next';
     }
     if (cause && !this.everyStep) {
       this.everyStep = true;
@@ -179,10 +190,31 @@ export class Compiled<Results> {
     return traced;
   }
 
-  private trace(batch: HostBatch, { seed, step, part }: Moment): Trace {
+  /** Most traces repeat the one before, whose call stacks then serve again. One that does not is made anew. */
+  private retrace(batch: HostBatch, moment: Moment): Trace {
+    const { form } = batch;
+    const earlier = this.latest?.form === form ? this.latest : undefined;
+    let trace: Trace | undefined;
+    if (earlier?.steady && !this.everyStep) {
+      const { sites } = earlier.trace;
+      try {
+        const again = this.trace(batch, moment, sites);
+        if (!again.impurity && again.sites.length === sites.length && sameGraph(earlier.trace, again)) trace = again;
+      } catch {
+        // It comes again, with the right lines.
+      }
+    }
+    const repeated = trace !== undefined;
+    trace ??= this.trace(batch, moment);
+    this.latest = { form, trace, steady: repeated || !earlier || sameGraph(earlier.trace, trace) };
+    return trace;
+  }
+
+  private trace(batch: HostBatch, { seed, step, part }: Moment, sites: Error[] = []): Trace {
     const { run, purpose } = this;
     seedRandom(seed, 'trace', step, part);
     return traceHooks(run.setup, (tracer) => {
+      tracer.borrowedSites = sites;
       const traced = purpose.trace(tracer, run.setup, batch, this.reduction);
       const keep = (form: unknown): Kept => ({ form, nodes: tensorsIn(form).map((tensor) => tracer.nodeOf(tensor)) });
       const results = keep(traced.results);
@@ -193,6 +225,7 @@ export class Compiled<Results> {
           purpose.training ? assigned : undefined,
         ),
         results,
+        mould: mouldOf(results.form),
         checks,
         readable: mapValues((purpose.readable && traced.readable) || {}, (make) => keep(make())),
         examined: keep(traced.examined),
@@ -200,6 +233,7 @@ export class Compiled<Results> {
         transfers: transfersOf(tracer),
         anatomy: anatomyOf(tracer, traced),
         impurity,
+        sites: tracer.sites,
       };
     });
   }

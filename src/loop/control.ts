@@ -12,7 +12,7 @@ const BREATH_MS = 30;
 const GRACE_MS = 2000;
 
 /** Unlike a timer, a message is not slowed down in a hidden tab. */
-function nextTask(): Promise<void> {
+export function nextTask(): Promise<void> {
   const { port1, port2 } = new MessageChannel();
   return new Promise((resolve) => {
     port1.onmessage = () => (port1.close(), resolve());

@@ -109,9 +109,13 @@ export class Tally {
 
   /** The accuracy has a field of its own in every event, so it is given apart. */
   result(): { accuracy: number | null; metrics?: Record<string, number> } {
-    const { accuracy = null, ...metrics } = Object.fromEntries(
-      [...this.byName.values()].map(({ name, reduce, part, count }) => [name, reduce === 'mean' ? part / count : part]),
-    );
-    return Object.keys(metrics).length > 0 ? { accuracy, metrics } : { accuracy };
+    let accuracy: number | null = null;
+    const others: [string, number][] = [];
+    for (const { name, reduce, part, count } of this.byName.values()) {
+      const value = reduce === 'mean' ? part / count : part;
+      if (name === 'accuracy') accuracy = value;
+      else others.push([name, value]);
+    }
+    return others.length > 0 ? { accuracy, metrics: Object.fromEntries(others) } : { accuracy };
   }
 }

@@ -35,30 +35,27 @@ export function asPictures(images: Image[]): Picture[] {
       if (at % 4 < 3)
         rgba[at] = (255 * (values[(at >> 2) * channels + ((at % 4) % channels)] - least)) / (most - least);
     }
-    for (const [at, value] of values.entries())
-      if (!Number.isFinite(value)) rgba.set(NOT_FINITE, 4 * Math.floor(at / channels));
+    for (let at = 0; at < values.length; at++)
+      if (!Number.isFinite(values[at])) rgba.set(NOT_FINITE, 4 * Math.floor(at / channels));
     return { width, height, rgba };
   });
 }
 
 /** Some of a batch's inputs as pictures, if they have the shape of images. */
 export function picturesOf(batch: HostBatch, rows: number[]): Picture[] {
-  const [input] = tensorsIn(partOf(batch.tensors, 'inputs'));
+  const [input] = tensorsIn(partOf(batch.like, 'inputs'));
   const shape = input?.shape.slice(1) ?? [];
   if (!isImageShape(shape)) return [];
-  const all = batch.values[tensorsIn(batch.tensors).indexOf(input)];
+  const all = batch.values()[tensorsIn(batch.like).indexOf(input)];
   const size = input.size / batch.examples;
   return asPictures(rows.map((row) => ({ shape, values: all.subarray(row * size, (row + 1) * size) })));
 }
 
 /** One of a batch's inputs as a row, if the data set was read from a table. */
-export function fieldsOf(
-  dataset: unknown,
-  { values: [inputs], examples }: HostBatch,
-  row: number,
-): Prediction['fields'] {
+export function fieldsOf(dataset: unknown, batch: HostBatch, row: number): Prediction['fields'] {
   const preprocessing = fittedOf(dataset)?.preprocessing;
   if (preprocessing?.kind !== 'table') return undefined;
-  const width = inputs.length / examples;
+  const [inputs] = batch.values();
+  const width = inputs.length / batch.examples;
   return describeRow(preprocessing, inputs.subarray(row * width, (row + 1) * width)).slice(0, MOST_FIELDS);
 }

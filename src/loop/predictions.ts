@@ -5,6 +5,7 @@ import { joinRows, sliceRows } from '../distribute/batch.ts';
 import { mapTensors } from '../graph/nest.ts';
 import { validationBatches } from './batches.ts';
 import { itemsOf } from './cells.ts';
+import type { CompiledStep, Computed } from './compiled.ts';
 import type { Picture, Prediction } from './events.ts';
 import type { Batch } from './hooks.ts';
 import { fieldsOf, picturesOf } from './pictures.ts';
@@ -12,6 +13,7 @@ import type { Run } from './run.ts';
 import { seedRandom } from './setup.ts';
 import { predict } from './step-hooks.ts';
 import type { HostBatch } from './tracing/feeds.ts';
+import type { ValidationResults } from './tracing/validation.ts';
 
 const EXAMPLES = 25;
 
@@ -44,13 +46,12 @@ async function chooseExamples(run: Run, training: HostBatch): Promise<Source> {
 const brief = (value: number): string =>
   Math.abs(value) >= 999.5 && Math.abs(value) < 1e9 ? value.toFixed(0) : value.toPrecision(3);
 
-async function defaultItems(run: Run, { batches }: Source): Promise<Prediction[]> {
+function defaultItems(run: Run, { batches }: Source, results: Computed<ValidationResults>[]): Prediction[] {
   const { classes, dataset } = run.setup;
   const { target = { mean: 0, deviation: 1 } } = fittedOf(dataset) ?? {};
   const items: Prediction[] = [];
   for (const [index, { batch, pictures }] of batches.entries()) {
-    const compiled = await run.validation.forShapeOf(batch, run.moment(run.step, index + 1));
-    const { judgement } = await compiled.run();
+    const { judgement } = results[index];
     if (!judgement) break;
     const { predicted, truth, confidence } = judgement;
     const name = (value: number): string =>
@@ -74,11 +75,10 @@ async function defaultItems(run: Run, { batches }: Source): Promise<Prediction[]
 async function hookItems(run: Run, { batches }: Source): Promise<Prediction[]> {
   const { hooks, model, dataset, state, settings } = run.setup;
   // Batches whose examples differ in shape cannot be joined.
-  const rowShapes = ({ tensors }: HostBatch): string =>
-    JSON.stringify(mapTensors(tensors, ({ shape }) => shape.slice(1)));
+  const rowShapes = ({ like }: HostBatch): string => JSON.stringify(mapTensors(like, ({ shape }) => shape.slice(1)));
   const alike = batches.map(({ batch }) => batch).filter((each, _, [first]) => rowShapes(each) === rowShapes(first));
   const rows = Math.min(EXAMPLES, tf.util.sum(alike.map(({ examples }) => examples)));
-  const batch = sliceRows(joinRows(alike.map(({ tensors }) => tensors)), 0, rows) as Batch;
+  const batch = sliceRows(joinRows(alike.map(({ tensors }) => tensors())), 0, rows) as Batch;
   await run.variables.pull();
   seedRandom(settings.seed, 'grid');
   // The grid comes by the clock, so it gets a copy of `state`: it must not change the run.
@@ -100,23 +100,44 @@ export class PredictionGrid {
     this.wanted = wanted;
   }
 
+  /** Unless a hook draws the grid, the next step does not wait for it. */
   async refreshIfDue(): Promise<void> {
-    if (performance.now() >= this.dueAt) await this.refresh();
+    if (this.wanted && performance.now() >= this.dueAt) await this.start();
   }
 
   async refresh(): Promise<void> {
+    await this.start();
+    await this.run.behind.settle();
+  }
+
+  private async start(): Promise<void> {
     const { run } = this;
-    const moment = `${run.step} ${run.hookRounds}`;
+    const { step, setup, behind, clock } = run;
+    const moment = `${step} ${run.hookRounds}`;
     if (!this.wanted || !run.last || this.shown === moment) return;
     const source = (this.source ??= await chooseExamples(run, run.last.batch));
-    await run.behind.settle();
-    const start = run.clock.now();
-    const items = await (run.setup.hooks.showPredictions ? hookItems : defaultItems)(run, source);
-    if (items.length > 0) run.outlet.emit({ type: 'predictions', step: run.step, split: source.split, items });
     // The first grid also pays for the first traces.
-    const cost = this.shown === undefined ? 0 : run.clock.now() - start;
-    const hopeless = items.length === 0 && !run.setup.hooks.showPredictions;
-    this.shown = moment;
-    this.dueAt = hopeless ? Infinity : performance.now() + Math.max(INTERVAL_MS, cost / SHARE);
+    const first = this.shown === undefined;
+    [this.shown, this.dueAt] = [moment, Infinity];
+    const show = (items: Prediction[], cost: number): void => {
+      if (items.length > 0) run.outlet.emit({ type: 'predictions', step, split: source.split, items });
+      const hopeless = items.length === 0 && !setup.hooks.showPredictions;
+      if (!hopeless) this.dueAt = performance.now() + Math.max(INTERVAL_MS, first ? 0 : cost / SHARE);
+    };
+
+    if (setup.hooks.showPredictions) {
+      await behind.settle();
+      const start = clock.now();
+      return show(await hookItems(run, source), clock.now() - start);
+    }
+    const start = clock.now();
+    const steps: CompiledStep<ValidationResults>[] = [];
+    for (const [index, { batch }] of source.batches.entries())
+      steps.push(await run.validation.forShapeOf(batch, run.moment(step, index + 1)));
+    const tracing = clock.now() - start;
+    await behind.addTimed(
+      () => Promise.all(steps.map((each) => each.run())),
+      (results, ms) => show(defaultItems(run, source, results), tracing + ms),
+    );
   }
 }

@@ -31,14 +31,17 @@ const READABLE: (keyof Readable)[] = [
 const OCCASIONS = ['afterValidation', 'atStart', 'atEnd'];
 
 export function hooksAfterStep(run: Run, step: number): DueHook[] {
-  return callbacksOf(run.setup.hooks).flatMap((owner) =>
-    (['everySteps', 'atStep'] as const).flatMap((hook) =>
-      Object.entries(owner[hook] ?? {}).flatMap(([key, body]) => {
-        const due = hook === 'atStep' ? step === Number(key) : step % Number(key) === 0;
-        return due && body ? { origin: { hook, key }, call: body.bind(owner) } : [];
-      }),
-    ),
-  );
+  const due: DueHook[] = [];
+  for (const owner of callbacksOf(run.setup.hooks)) {
+    for (const hook of ['everySteps', 'atStep'] as const) {
+      if (!owner[hook]) continue;
+      for (const [key, body] of Object.entries(owner[hook])) {
+        const isDue = hook === 'atStep' ? step === Number(key) : step % Number(key) === 0;
+        if (isDue && body) due.push({ origin: { hook, key }, call: body.bind(owner) });
+      }
+    }
+  }
+  return due;
 }
 
 export function hooksAfterValidation(run: Run, validated?: Validated): DueHook[] {
@@ -72,19 +75,21 @@ const logAt =
     outlet.emit({ type: 'log', step, values: toJson(values) as Record<string, Json> });
   };
 
+const DEFAULTS = Object.entries(DEFAULT_EVERY_STEPS).map(([key, hook]) => ({ every: Number(key), hook }));
+
 /** The defaults that the user has neither replaced nor removed. */
 export function runDefaultHooks(run: Run, step: number, loss: number): void {
   const print = (text: string, transient?: boolean): void =>
     run.outlet.emit({ type: 'console', level: 'info', text, transient });
-  for (const [key, hook] of Object.entries(DEFAULT_EVERY_STEPS)) {
-    const replaced = run.setup.hooks.everySteps?.[Number(key)] !== undefined;
-    if (!replaced && step % Number(key) === 0) hook({ step, loss, print, log: logAt(run, step) });
+  for (const { every, hook } of DEFAULTS) {
+    const replaced = run.setup.hooks.everySteps?.[every] !== undefined;
+    if (!replaced && step % every === 0) hook({ step, loss, print, log: logAt(run, step) });
   }
 }
 
 async function read({ compiled, batch, before }: LastStep, name: keyof Readable): Promise<unknown> {
   if (!READABLE.includes(name)) throw new Error(unknownName(name, 'something that read can give', READABLE));
-  if (name === 'batch') return batch.tensors;
+  if (name === 'batch') return batch.tensors();
   const value = await compiled.read(name, before!);
   if (name !== 'replicas') return value;
   const number = (scalar: unknown): number => (scalar as tf.Scalar).arraySync();

@@ -50,7 +50,7 @@ export async function checkReplicas(setup: Setup, device: Device, control: Contr
     await firstOf((await epochBatches(one, control, 1)).batches),
     await firstOf((await epochBatches(many, control, 1)).batches),
   ];
-  if (relativeDifference(first!.values, firstOfMany!.values) > 0) {
+  if (relativeDifference(first!.values(), firstOfMany!.values()) > 0) {
     const sizes =
       first!.examples === firstOfMany!.examples
         ? 'other examples'

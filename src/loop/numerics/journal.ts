@@ -1,12 +1,22 @@
 // Gets back the variables as they were before a recent step. The device updates them in place and runs ahead of the
 // host, so this keeps a copy now and then, with the steps since, and takes those steps again. They repeat bit for bit.
 import type { Values } from '../../graph/node.ts';
+import type { CompiledStep } from '../compiled.ts';
 import type { HostBatch } from '../tracing/feeds.ts';
 import type { DeviceVariables } from '../variables.ts';
 
-/** A copy costs less than a step's own update, so one in this many steps is lost in the noise. */
-const MOST_STEPS = 32;
+/**
+ * A copy costs about as much as a step of a small model. So one serves for this many steps and this much time, which
+ * is also what it takes to get back to a step.
+ */
+const LEAST_STEPS = 32;
+const LEAST_MS = 1000;
+
+/** A copy is taken sooner where the steps hold on to this much. */
 const MOST_BATCH_BYTES = 1 << 25;
+const MOST_TRACES = 32;
+
+type Step = Pick<CompiledStep<unknown>, 'again' | 'anatomy'>;
 
 interface Stretch {
   first: number;
@@ -14,8 +24,16 @@ interface Stretch {
   /** How often eager code had changed variables by then. */
   writes: number;
   steps: (() => Promise<unknown>)[];
+  beganAt: number;
   bytes: number;
+  /** Each trace has an anatomy of its own. */
+  traces: Set<Step['anatomy']>;
 }
+
+const isFull = ({ steps, beganAt, bytes, traces }: Stretch): boolean =>
+  (steps.length >= LEAST_STEPS && performance.now() - beganAt >= LEAST_MS) ||
+  bytes >= MOST_BATCH_BYTES ||
+  traces.size >= MOST_TRACES;
 
 export class Journal {
   private readonly variables: DeviceVariables;
@@ -26,18 +44,19 @@ export class Journal {
   }
 
   /** Called just before a step starts. It does not wait for the device. */
-  note(step: number, batch: HostBatch, again: () => Promise<unknown>): void {
+  note(step: number, batch: HostBatch, { again, anatomy }: Step): void {
     const { writes, deviceIsAhead } = this.variables;
     let open = this.stretches.at(-1);
-    const full = !open || open.steps.length >= MOST_STEPS || open.bytes >= MOST_BATCH_BYTES;
     // While the device is not ahead, the host has a copy already.
-    if (!open || full || !deviceIsAhead || open.writes !== writes) {
-      open = { first: step, variables: this.variables.snapshot(), writes, steps: [], bytes: 0 };
+    if (!open || isFull(open) || !deviceIsAhead || open.writes !== writes) {
+      const variables = this.variables.snapshot();
+      open = { first: step, variables, writes, steps: [], beganAt: performance.now(), bytes: 0, traces: new Set() };
       open.variables.catch(() => {});
       this.stretches.push(open);
     }
     open.steps.push(again);
-    for (const { byteLength } of batch.values) open.bytes += byteLength;
+    open.bytes += batch.bytes;
+    open.traces.add(anatomy);
   }
 
   /** Nobody will ask for this step or an earlier one. */

@@ -57,8 +57,8 @@ export class BatchViews {
   }
 
   private valuesAt(part: 'inputs' | 'labels', row: number): number[] {
-    const { tensors, values, examples } = this.batch;
-    const all = values[tensorsIn(tensors).indexOf(tensorsIn(partOf(tensors, part))[0])] ?? [];
+    const { like, values, examples } = this.batch;
+    const all = values()[tensorsIn(like).indexOf(tensorsIn(partOf(like, part))[0])] ?? [];
     const width = all.length / examples;
     return Array.from(all.slice(row * width, (row + 1) * width));
   }

@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { trainHookFile } from '../../worker/session.testing.ts';
 import { CLASSIFIER, hookFile } from '../tiny.testing.ts';
 import { planted } from './faults.testing.ts';
@@ -15,8 +15,17 @@ const train = (step, stopAtStep, overrides = {}, request = {}, onEvent) =>
   trainHookFile(faultAt(step), overrides, { stopAtStep, checkpoints: true, ...request }, onEvent);
 const tensorsOf = ({ of }) => of('checkpoint').at(-1).checkpoint.tensors;
 
-describe.each([1, 32, 35])('a fault at step %i', (step) => {
+describe.each([
+  [1, 1],
+  [35, 0],
+  [32, 1e4],
+  [35, 1e4],
+])('a fault at step %i, with time at %i times its pace', (step, pace) => {
   test('is replayed from the weights before it', async () => {
+    // The journal takes its second copy after 32 steps, if they have taken long.
+    const now = performance.now.bind(performance);
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => pace * now());
+    onTestFinished(() => clock.mockRestore());
     // Without a validation or a checkpoint, nothing but the journal copies the weights.
     const before = await train(step, step - 1 || 1, step === 1 ? { lr: 0 } : {});
     const sum = tensorsOf(before)[0].values.reduce((total, value) => total + value);

@@ -65,7 +65,7 @@ export class NumericsWatch {
     const { step, compiled, batch } = attempt;
     const retaken = this.heldBack === step;
     if (options.examine?.includes(step) && !retaken) await run.aside('examining', () => this.examine(attempt));
-    if (this.pauses || this.faults.count === 0) journal.note(step, batch, compiled.again);
+    if (this.pauses || this.faults.count === 0) journal.note(step, batch, compiled);
     const results = compiled.run();
     const symptoms = this.pauses && !retaken ? symptomsIn(await results) : [];
     if (symptoms.length === 0) return { results };

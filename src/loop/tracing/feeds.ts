@@ -1,39 +1,105 @@
 // What arrives anew with each step: the batch, cut into shards, and a few numbers.
 import * as tf from '@tensorflow/tfjs';
-import { indicesOf } from '../../data/columns.ts';
+import { gather, indicesOf } from '../../data/columns.ts';
 import type { Feeds } from '../../devices/device.ts';
 import { examplesIn } from '../../distribute/batch.ts';
 import { KEY_FEED, randomKey } from '../../distribute/random.ts';
 import { shardsOf } from '../../distribute/shards.ts';
-import { mapTensors, tensorsIn } from '../../graph/nest.ts';
-import { asValues, sizeOf, type Values } from '../../graph/node.ts';
+import { mapTensors, placeholder, tensorFrom, tensorsIn } from '../../graph/nest.ts';
+import { asValues, type Values } from '../../graph/node.ts';
 import { traceable, type Tracer } from '../../graph/tracer.ts';
+import type { Column } from '../../ingest/prepared.ts';
 import type { Batch } from '../hooks.ts';
 
-/** A global batch with its values at hand. */
-export interface HostBatch {
-  tensors: unknown;
-  values: Values[];
+/** What batches of the same shapes share. */
+interface Layout {
+  /** The batch's arrays and records, with tensors that have shapes and no values. */
+  like: unknown;
   examples: number;
-  /** Which examples of the data set these are, where it has made the batch. */
-  indices?: ArrayLike<number>;
   /** Batches with the same form trace to the same graph. */
   form: string;
 }
 
+/** A global batch with its values at hand. */
+export interface HostBatch extends Layout {
+  /** In the order of `tensorsIn`. */
+  values(): Values[];
+  /** The same, but good only until the next `await` or the next batch's turn. It spares a step the new arrays. */
+  lend(): Values[];
+  /** For code of the user's, which may keep them. */
+  tensors(): unknown;
+  /** What it costs to hold on to this batch. */
+  bytes: number;
+  /** Which examples of the data set these are, where it has made the batch. */
+  indices?: ArrayLike<number>;
+}
+
+function layoutOf(tensors: unknown): Layout {
+  return {
+    examples: examplesIn(tensors),
+    like: mapTensors(tensors, placeholder),
+    form: JSON.stringify(mapTensors(tensors, ({ shape, dtype }) => `${traceable(dtype)} ${shape.join('×')}`)),
+  };
+}
+
+function once<T>(make: () => T): () => T {
+  let made: T | undefined;
+  return () => (made ??= make());
+}
+
+function holding(layout: Layout, values: Values[], indices: HostBatch['indices'], tensors: () => unknown): HostBatch {
+  const bytes = values.reduce((sum, { byteLength }) => sum + byteLength, 0);
+  return { ...layout, values: () => values, lend: () => values, tensors, bytes, indices };
+}
+
 export async function toHost(tensors: unknown): Promise<HostBatch> {
-  const examples = examplesIn(tensors);
-  const form = JSON.stringify(mapTensors(tensors, ({ shape, dtype }) => `${traceable(dtype)} ${shape.join('×')}`));
+  const layout = layoutOf(tensors);
   const values = await Promise.all(tensorsIn(tensors).map(async (tensor) => asValues(await tensor.data())));
   const sources = tensorsIn(tensors).map(indicesOf);
   // A step may be taken again later, and by then the user's code may have filled its array anew.
   const kept = values.map((each, index) => (sources[index] ? each : each.slice()));
-  return { tensors, values: kept, examples, indices: sources.find(Boolean), form };
+  return holding(layout, kept, sources.find(Boolean), () => tensors);
+}
+
+/** Gives the batches of a split as no more than their indices. `take` makes the tensors, if anybody asks for them. */
+export function drawingFrom(
+  columns: Column[],
+  take: (indices: Int32Array) => unknown,
+): (indices: Int32Array) => HostBatch {
+  let layout: Layout | undefined;
+  let lent: Values[] = [];
+  return (indices) => {
+    if (layout?.examples !== indices.length)
+      layout = layoutOf(columns.map(({ shape, dtype }) => placeholder({ shape: [indices.length, ...shape], dtype })));
+    return {
+      like: layout.like,
+      examples: layout.examples,
+      form: layout.form,
+      values: once(() => columns.map((column) => gather(column, indices))),
+      lend: () => (lent = columns.map((column, index) => gather(column, indices, lent[index]))),
+      tensors: once(() => take(indices)),
+      bytes: 0,
+      indices,
+    };
+  };
 }
 
 /** The batch made of the examples at `rows`. */
-export function pickRows({ tensors }: HostBatch, rows: number[]): Promise<HostBatch> {
-  return toHost(mapTensors(tensors, (tensor) => tensor.gather(rows)));
+export async function pickRows(batch: HostBatch, rows: number[]): Promise<HostBatch> {
+  const { like, indices } = batch;
+  const specs = tensorsIn(like).map(({ shape, dtype }) => ({
+    shape: shape.with(0, rows.length),
+    dtype: traceable(dtype),
+  }));
+  const values = batch
+    .lend()
+    .map((all, index) => gather({ values: all, shape: specs[index].shape.slice(1), dtype: specs[index].dtype }, rows));
+  return holding(
+    layoutOf(mapTensors(like, (_, index) => placeholder(specs[index]))),
+    values,
+    indices && rows.map((row) => indices[row]),
+    once(() => mapTensors(like, (_, index) => tensorFrom(specs[index], values[index]))),
+  );
 }
 
 const shardFeed = (tensor: number, replica: number): string => `batch tensor ${tensor} of replica ${replica}`;
@@ -44,12 +110,12 @@ export function replicaFedBy(name: string): number | undefined {
   return found ? Number(found[1]) : undefined;
 }
 
-export function feedShard(tracer: Tracer, { tensors }: HostBatch, replica: number, rows: number): Batch {
+export function feedShard(tracer: Tracer, { like }: HostBatch, replica: number, rows: number): Batch {
   const feed = ({ shape, dtype }: tf.Tensor, index: number): tf.Tensor =>
     rows === 0
       ? tf.zeros(shape.with(0, 0), dtype)
       : tracer.feed(shardFeed(index, replica), { shape: shape.with(0, rows), dtype: traceable(dtype) });
-  return mapTensors(tensors, feed) as Batch;
+  return mapTensors(like, feed) as Batch;
 }
 
 export function feedScalars(tracer: Tracer): { lr: tf.Scalar; step: tf.Scalar } {
@@ -65,18 +131,19 @@ export interface Moment {
   part: number;
 }
 
-export function feedsOf(batch: HostBatch, replicas: number, { seed, step, lr, part }: Moment): Feeds {
+/** Pass `batch.lend()` as `values` where a program runs on the feeds at once. */
+export function feedsOf(batch: HostBatch, replicas: number, moment: Moment, values = batch.values()): Feeds {
+  const { seed, step, lr, part } = moment;
   const feeds: Feeds = {
     'the rate': Float32Array.of(lr),
     'the step': Float32Array.of(step),
     [KEY_FEED]: randomKey(seed, step, part),
   };
-  const shards = shardsOf(batch.examples, replicas);
-  for (const [index, { shape }] of tensorsIn(batch.tensors).entries()) {
-    const width = sizeOf(shape.slice(1));
-    for (const [replica, { start, size }] of shards.entries()) {
-      feeds[shardFeed(index, replica)] = batch.values[index].subarray(start * width, (start + size) * width);
-    }
-  }
+  shardsOf(batch.examples, replicas).forEach(({ start, size }, replica) =>
+    values.forEach((all, index) => {
+      const width = all.length / batch.examples;
+      feeds[shardFeed(index, replica)] = all.subarray(start * width, (start + size) * width);
+    }),
+  );
   return feeds;
 }

@@ -3,15 +3,16 @@ import type { Program } from '../../../devices/device.ts';
 import type { CompiledStep } from '../../compiled.ts';
 import type { Run } from '../../run.ts';
 import { feedsOf, type HostBatch } from '../../tracing/feeds.ts';
+import type { LayerFigures } from '../reports.ts';
 import type { Anatomy } from './anatomy.ts';
 import { probeOf, type Probe } from './probe.ts';
 
 /**
  * Samples take this share of the time. So that a short run has some, the share starts at 1. It shrinks with each
- * sample, or with each `SHRINKING_MS` of one that takes longer, and is down after a dozen times.
+ * sample, or with each `SHRINKING_MS` of one that takes longer, and is down after 13 times.
  * The early samples so cost about a tenth of a second, however slow the device.
  */
-const SHARE = 0.01;
+const SHARE = 0.005;
 const SHRINKING = 2 / 3;
 const SHRINKING_MS = 10;
 
@@ -58,17 +59,24 @@ export class LayerWatch {
     const outdated = (!prepared || this.misses >= MOST_MISSES) && batch.examples === this.largestBatch;
     if (!fits && !outdated) return;
 
-    // A fault of an earlier step must surface as the run's own.
-    await run.behind.settle();
+    if (!fits) return this.attempt(() => this.prepare(compiled));
     const start = performance.now();
+    let ready = false;
+    this.attempt(() => (ready = this.renew(prepared, compiled.anatomy)));
+    if (ready) await this.sample(prepared, step, batch, performance.now() - start);
+  }
+
+  private attempt(work: () => void): void {
     try {
-      if (fits) await this.sample(prepared, step, batch, compiled.anatomy);
-      else this.prepare(compiled);
+      work();
     } catch (error) {
-      this.wanted = false;
-      run.notice(`The run goes on without layer statistics. ${(error as Error).message}`);
+      this.giveUp(error);
     }
-    if (prepared) this.rest(performance.now() - start);
+  }
+
+  private giveUp(error: unknown): void {
+    this.wanted = false;
+    this.run.notice(`The run goes on without layer statistics. ${(error as Error).message}`);
   }
 
   /** Training goes on while the device compiles. */
@@ -82,19 +90,34 @@ export class LayerWatch {
     );
   }
 
-  private async sample(prepared: Prepared, step: number, batch: HostBatch, anatomy: Anatomy): Promise<void> {
-    const { run } = this;
+  /** Whether the compiled probe serves for this trace, which may have other constants, and even other layers. */
+  private renew(prepared: Prepared, anatomy: Anatomy): boolean {
     if (!prepared.program) throw prepared.failure;
-    if (anatomy !== prepared.anatomy) {
-      // A new trace may have other constants, and even other layers.
-      const probe = probeOf(anatomy);
-      if (probe.graph.signature !== prepared.probe.graph.signature)
-        return this.prepare({ signature: prepared.signature, anatomy });
-      Object.assign(prepared, { anatomy, probe });
-    }
-    const feeds = feedsOf(batch, run.setup.strategy.replicas, run.moment(step));
-    const outputs = await prepared.program.run(feeds, prepared.probe.graph.constants);
-    run.outlet.emit({ type: 'layers', step, layers: prepared.probe.figuresFrom(outputs) });
+    if (anatomy === prepared.anatomy) return true;
+    const probe = probeOf(anatomy);
+    const serves = probe.graph.signature === prepared.probe.graph.signature;
+    if (serves) Object.assign(prepared, { anatomy, probe });
+    else this.prepare({ signature: prepared.signature, anatomy });
+    return serves;
+  }
+
+  /** The next step does not wait for it. */
+  private sample({ program, probe }: Prepared, step: number, batch: HostBatch, spent: number): Promise<void> {
+    const { run } = this;
+    const measure = async (): Promise<LayerFigures[]> => {
+      const feeds = feedsOf(batch, run.setup.strategy.replicas, run.moment(step), batch.lend());
+      return probe.figuresFrom(await program!.run(feeds, probe.graph.constants));
+    };
+    this.dueAt = Infinity;
+    // A failure is told in its turn, so that one of an earlier step surfaces as the run's own.
+    return run.behind.addTimed(
+      () => measure().catch((error: Error) => error),
+      (layers, ms) => {
+        if (layers instanceof Error) return this.giveUp(layers);
+        run.outlet.emit({ type: 'layers', step, layers });
+        this.rest(spent + ms);
+      },
+    );
   }
 
   private rest(measured: number): void {
