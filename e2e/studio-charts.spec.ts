@@ -28,7 +28,7 @@ test('logged numbers, metrics and plots have charts, also after a reload', async
     expect([await studio.reading('__proto__'), await studio.reading('<img src=x>')]).toEqual([3, 4]);
     await expect(studio.figure('size')).toContainText('training 7validation 7');
     await studio.figure('size').scrollIntoViewIfNeeded();
-    await expect(studio.figure('size').locator('.recharts-line-dot')).toHaveCount(3);
+    await expect(studio.figure('size').locator('.validation circle')).toHaveCount(3);
   }
 });
 

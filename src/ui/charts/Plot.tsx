@@ -1,10 +1,23 @@
-import { Fragment, type ReactNode } from 'react';
-import { Area, ComposedChart, Line, Tooltip, XAxis, YAxis } from 'recharts';
+// A chart of a value by step. recharts takes some 15 ms to lay one out, on a core that the training wants. So it draws
+// only the frame, which seldom changes, and gets the rows only while somebody points at them.
+import { createContext, Fragment, memo, use, useState, type ReactNode } from 'react';
+import { flushSync } from 'react-dom';
+import {
+  ComposedChart,
+  Line,
+  Tooltip,
+  useActiveTooltipLabel,
+  usePlotArea,
+  useYAxisScale,
+  XAxis,
+  YAxis,
+} from 'recharts';
 import { count, counted } from '../wording.ts';
-import { marginFor, MOST_DOTS, SERIES, stepAxis, valueAxis, type Scale } from './axes.ts';
+import { lastStepOf, MARGIN, marginFor, SERIES, stepAxis, valueAxis, type Scale } from './axes.ts';
 import { Grid } from './Grid.tsx';
 import type { Mark } from './marks.ts';
-import type { Row } from './rows.ts';
+import { valuesIn, type Row } from './rows.ts';
+import { BARS, Series } from './Series.tsx';
 import { StepMarks } from './StepMarks.tsx';
 import { StepPicker, type OnPick } from './StepPicker.tsx';
 
@@ -15,13 +28,13 @@ interface Props extends Scale {
   onPick?: OnPick;
 }
 
-/** Bars along the top of the chart mark the steps that have no place on it. */
-const BARS = [
-  { counts: 'rescaled', label: 'Skipped by loss scaling', stroke: 'var(--faint)', strokeWidth: 3 },
-  { counts: 'nonFinite', label: 'Not finite', stroke: 'var(--bad)', strokeWidth: 5 },
-] as const;
+/** `placed` has the rows' values where they lie on the axis. */
+const Shown = createContext<Props & { placed: Row[]; lastStep: number }>(undefined!);
 
-function Readout({ row, exact, onPick }: { row?: Row } & Pick<Props, 'exact' | 'onPick'>): ReactNode {
+function Readout(): ReactNode {
+  const { rows, exact, onPick } = use(Shown);
+  const label = useActiveTooltipLabel();
+  const row = rows.find(({ step }) => step === label);
   if (!row) return null;
   const [low, high] = row.range ?? [];
   return (
@@ -60,63 +73,80 @@ const placedRow = (row: Row, place: (value: number) => number): Row => ({
   validation: row.validation && place(row.validation),
 });
 
-export function Plot({ title, rows, marks, ticks, tick, exact, place, onPick }: Props): ReactNode {
-  const placed = place ? rows.map((row) => placedRow(row, place)) : rows;
-  const top = ticks[ticks.length - 1];
-  const measured = rows.filter(({ smoothed }) => smoothed !== null).length;
-  const validations = rows.filter(({ validation }) => validation !== undefined).length;
+function Contents(): ReactNode {
+  const { placed, lastStep, ticks, marks, onPick } = use(Shown);
+  const [area, scale] = [usePlotArea(), useYAxisScale()];
+  if (!area || !scale) return null;
+  const xOf = (step: number): number => area.x + (area.width * step) / lastStep;
+  const yOf = (value: number): number => scale(value) ?? NaN;
   return (
-    <ComposedChart responsive className="plot" data={placed} margin={marginFor(marks)} aria-label={`${title} by step`}>
+    <>
+      <Series rows={placed} top={ticks[ticks.length - 1]} bottom={area.y + area.height} {...{ lastStep, xOf, yOf }} />
+      {onPick && <StepPicker lastStep={lastStep} onPick={onPick} />}
+      <StepMarks marks={marks} xOf={xOf} />
+    </>
+  );
+}
+
+interface FrameProps extends Pick<Props, 'title' | 'ticks' | 'tick'> {
+  domain: number[];
+  top: number;
+  /** For the readout. */
+  pointedAt?: { rows: Row[]; lastStep: number };
+}
+
+/** Without a row, recharts draws no axis. */
+const NO_ROWS: Row[] = [{ step: 0, smoothed: 0, range: null, nonFinite: 0 }];
+
+function Axes({ title, ticks, tick, domain, top, pointedAt }: FrameProps): ReactNode {
+  const [data, margin] = [pointedAt?.rows ?? NO_ROWS, { ...MARGIN, top }];
+  return (
+    <ComposedChart responsive className="plot" data={data} margin={margin} aria-label={`${title} by step`}>
       <Grid />
-      <XAxis {...stepAxis(rows.at(-1)?.step, marks)} />
-      <YAxis {...valueAxis(ticks, tick)} />
+      <XAxis {...stepAxis(pointedAt?.lastStep)} tick={false} />
+      <YAxis {...valueAxis(ticks, tick)} domain={domain} allowDataOverflow />
       <Tooltip
         isAnimationActive={false}
         filterNull={false}
         cursor={{ stroke: 'var(--line-strong)' }}
-        content={({ label }) => <Readout row={rows.find(({ step }) => step === label)} exact={exact} onPick={onPick} />}
+        content={Readout}
       />
-      <Area
-        {...SERIES}
-        className="raw"
-        dataKey="range"
-        stroke="var(--training-raw)"
-        fill="var(--training-raw)"
-        fillOpacity={1}
-      />
-      <Line
-        {...SERIES}
-        className="smoothed"
-        dataKey="smoothed"
-        stroke="var(--training)"
-        strokeWidth={1.75}
-        dot={measured === 1 && { r: 2.5, fill: 'var(--training)' }}
-      />
-      {validations > 0 && (
-        <Line
-          {...SERIES}
-          className="validation"
-          dataKey="validation"
-          connectNulls
-          stroke="var(--validation)"
-          strokeWidth={1.5}
-          dot={validations <= MOST_DOTS && { r: 3, fill: 'var(--surface)', strokeWidth: 2 }}
-        />
-      )}
-      {BARS.filter(({ counts }) => rows.some((row) => row[counts])).map(({ counts, stroke, strokeWidth }) => (
-        <Line
-          key={counts}
-          {...SERIES}
-          className={`marked-${counts}`}
-          dataKey={(row: Row) => (row[counts] ? top : null)}
-          stroke={stroke}
-          strokeWidth={strokeWidth}
-          strokeLinecap="round"
-          dot={false}
-        />
-      ))}
-      {onPick && <StepPicker onPick={onPick} />}
-      <StepMarks marks={marks} />
+      <Line {...SERIES} dataKey="smoothed" stroke="none" dot={false} />
+      <Contents />
     </ComposedChart>
+  );
+}
+
+const lookOf = ({ title, ticks, tick, domain, top }: FrameProps): string =>
+  JSON.stringify([title, ticks, ticks.map(tick), domain, top]);
+
+const Frame = memo(Axes, (before, now) => !before.pointedAt && !now.pointedAt && lookOf(before) === lookOf(now));
+
+export function Plot(props: Props): ReactNode {
+  const { title, rows, marks, ticks, tick, place } = props;
+  const [hovered, setHovered] = useState(false);
+  const [focused, setFocused] = useState(false);
+  const placed = place ? rows.map((row) => placedRow(row, place)) : rows;
+  const lastStep = lastStepOf(rows.at(-1)?.step, marks);
+  // A share has fixed ticks, which a metric of the user's may pass.
+  const values = [...ticks, ...valuesIn(placed)];
+  return (
+    <div
+      className="plot-frame"
+      // The rows must be there before recharts hears of the same event.
+      onPointerOverCapture={() => flushSync(() => setHovered(true))}
+      onPointerLeave={() => setHovered(false)}
+      onFocusCapture={() => flushSync(() => setFocused(true))}
+      onBlur={() => setFocused(false)}
+    >
+      <Shown value={{ ...props, placed, lastStep }}>
+        <Frame
+          {...{ title, ticks, tick }}
+          domain={[Math.min(...values), Math.max(...values)]}
+          top={marginFor(marks).top}
+          pointedAt={hovered || focused ? { rows: placed, lastStep } : undefined}
+        />
+      </Shown>
+    </div>
   );
 }

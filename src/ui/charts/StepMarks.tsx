@@ -26,11 +26,11 @@ function controlOf({ marks, lead }: Flag, flags: Flag[]): SVGProps<SVGGElement> 
   };
 }
 
-/** Goes inside a chart: a line at each mark, under a flag. */
-export function StepMarks({ marks }: { marks: Mark[] }): ReactNode {
+/** Goes inside a chart: a line at each mark, under a flag. `xOf` stands in for the chart's own axis. */
+export function StepMarks({ marks, ...given }: { marks: Mark[]; xOf?(step: number): number }): ReactNode {
   const [area, scale] = [usePlotArea(), useXAxisScale()];
   if (!area || !scale || marks.length === 0) return null;
-  const xOf = (step: number): number => scale(step) ?? 0;
+  const xOf = given.xOf ?? ((step: number): number => scale(step) ?? 0);
   const top = area.y - FLAG_HEIGHT - 3;
   const line = ({ step }: Mark): string => `M${xOf(step)},${top + FLAG_HEIGHT}V${area.y + area.height}`;
   const flags = flagsOf(marks, xOf, area.x + area.width + MARGIN.right - 1);

@@ -1,5 +1,5 @@
 import { useEffect, useState, type ReactNode } from 'react';
-import { DefaultZIndexes, useActiveTooltipLabel, usePlotArea, useXAxisDomain, ZIndexLayer } from 'recharts';
+import { DefaultZIndexes, useActiveTooltipLabel, usePlotArea, ZIndexLayer } from 'recharts';
 
 /** How far from a spike the pointer may be. */
 const REACH_PIXELS = 8;
@@ -8,10 +8,9 @@ const REACH_PIXELS = 8;
 export type OnPick = (aim: number, reach: number) => void;
 
 /** Goes inside a chart, and makes its plot a button. The arrow keys move the chart's readout, which Enter then picks. */
-export function StepPicker({ onPick }: { onPick: OnPick }): ReactNode {
-  const [area, domain, readout] = [usePlotArea(), useXAxisDomain(), useActiveTooltipLabel()];
+export function StepPicker({ lastStep, onPick }: { lastStep: number; onPick: OnPick }): ReactNode {
+  const [area, readout] = [usePlotArea(), useActiveTooltipLabel()];
   const [plot, setPlot] = useState<SVGRectElement | null>(null);
-  const lastStep = Number(domain?.[1]);
   const reach = (lastStep * REACH_PIXELS) / (area?.width ?? 1);
 
   // The chart itself has the focus, and recharts gives no way to hear its keys.
@@ -26,7 +25,7 @@ export function StepPicker({ onPick }: { onPick: OnPick }): ReactNode {
     return () => chart?.removeEventListener('keydown', pick);
   }, [plot, onPick, readout, lastStep, reach]);
 
-  if (!area || !domain) return null;
+  if (!area) return null;
   return (
     <ZIndexLayer zIndex={DefaultZIndexes.label - 1}>
       <rect

@@ -1,6 +1,6 @@
 import { useEffect, useRef, useState, type ReactNode } from 'react';
 
-/** A chart takes some 15 ms to draw, and a run may have dozens. Those that are scrolled away are not drawn. */
+/** A run may have dozens of charts. Those that are scrolled away are not drawn. */
 export function WhenInView({ children }: { children: ReactNode }): ReactNode {
   const box = useRef<HTMLDivElement>(null);
   const [inView, setInView] = useState(false);

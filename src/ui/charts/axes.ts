@@ -16,15 +16,22 @@ const COMPACT = new Intl.NumberFormat('en', { notation: 'compact', maximumSignif
 /** The marks' flags stand above the plot. */
 export const marginFor = (marks: Mark[]): typeof MARGIN => (marks.length > 0 ? { ...MARGIN, top: 18 } : MARGIN);
 
-export function stepAxis(newestStep = 0, marks: Mark[] = []): XAxisProps {
-  const lastStep = Math.max(newestStep, 5, ...marks.map(({ step }) => step));
+export const lastStepOf = (newestStep = 0, marks: Mark[] = []): number =>
+  Math.max(newestStep, 5, ...marks.map(({ step }) => step));
+
+export const stepTicks = (lastStep: number): number[] => ticksOver(0, lastStep, 1).filter((step) => step <= lastStep);
+
+export const stepLabel = (step: number): string => COMPACT.format(step);
+
+export function stepAxis(newestStep?: number, marks?: Mark[]): XAxisProps {
+  const lastStep = lastStepOf(newestStep, marks);
   return {
     ...AXIS,
     dataKey: 'step',
     type: 'number',
     domain: [0, lastStep],
-    ticks: ticksOver(0, lastStep, 1).filter((step) => step <= lastStep),
-    tickFormatter: (step: number) => COMPACT.format(step),
+    ticks: stepTicks(lastStep),
+    tickFormatter: stepLabel,
     interval: 0,
     height: 20,
     stroke: 'var(--line-strong)',

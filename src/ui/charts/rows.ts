@@ -68,8 +68,11 @@ export function ticksOver(low: number, high: number, leastGap = 0): number[] {
   return Array.from({ length: last - first + 1 }, (_, index) => Number(((first + index) * gap).toPrecision(12)));
 }
 
+export const valuesIn = (rows: Row[]): number[] =>
+  rows.flatMap(({ range, validation }) => [...(range ?? []), ...(validation === undefined ? [] : [validation])]);
+
 /** Ticks that take in 0 and every value. */
 export function valueTicks(rows: Row[]): number[] {
-  const values = rows.flatMap(({ range, validation }) => [...(range ?? []), validation ?? 0]);
+  const values = valuesIn(rows);
   return ticksOver(Math.min(0, ...values), Math.max(0, ...values));
 }
