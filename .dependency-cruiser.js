@@ -26,10 +26,10 @@ const MAY_IMPORT = {
   recipes: ['api'],
   worker: ['api', 'loop', 'ops', 'distribute', 'devices', 'kernels', 'data', 'ingest', 'graph'],
   runs: [PROTOCOL, 'ingest'],
-  // Its hook files are the ones that import `api`.
-  benchmark: [PROTOCOL, 'api'],
+  // Only its hook files import `api`, and only its bare kernel the encoding of WebAssembly.
+  benchmark: [PROTOCOL, 'api', 'kernels/language/wasm-encoding.ts', 'kernels/language/wasm.ts'],
   // It takes the recipes as text, through `import.meta.glob`, which is no import.
-  ui: [PROTOCOL, CLIENT, 'runs', 'ingest', 'benchmark'],
+  ui: [PROTOCOL, CLIENT, 'worker/link.ts', 'runs', 'ingest', 'benchmark'],
   cli: [PROTOCOL, CLIENT, 'runs', 'ingest'],
 };
 

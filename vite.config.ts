@@ -13,7 +13,7 @@ export default defineConfig({
   resolve: { alias: { 'lockstep-studio': path('src/api/index.ts') } },
   worker: { format: 'es' },
   // The dev server does not look into workers, and would reload the page on meeting their imports at the first Run.
-  optimizeDeps: { entries: ['*.html', 'src/worker/main.ts'] },
+  optimizeDeps: { entries: ['*.html', 'src/worker/main.ts', 'src/benchmark/peers/jax.ts'] },
   server: { host: '127.0.0.1', headers: ISOLATION_HEADERS },
   preview: { host: '127.0.0.1', headers: ISOLATION_HEADERS },
   build: {
@@ -21,7 +21,7 @@ export default defineConfig({
     target: 'es2023',
     // The editor and TensorFlow.js are megabytes each, and load behind the first screen.
     chunkSizeWarningLimit: 8000,
-    rolldownOptions: { input: [path('index.html'), path('headless.html')] },
+    rolldownOptions: { input: [path('index.html'), path('headless.html'), path('benchmark.html')] },
   },
   test: { include: ['{src,tooling,bench}/**/*.test.{ts,tsx}'], testTimeout: 60_000 },
 });

@@ -1,12 +1,12 @@
 // What reading the user's files costs: a table in Node beside Papa Parse, and a table and images in the studio's page.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { zipSync } from 'fflate';
-import type { Page } from 'playwright-core';
 import { randomStream } from '../src/graph/hash.ts';
+import { residentBytes } from './memory.ts';
 import { inStudio } from './studio.ts';
 import { figure, median } from '../src/benchmark/figures.ts';
 
@@ -56,16 +56,6 @@ function inNode(reader: string, path: string): Cost {
   const child = fileURLToPath(new URL('data-child.ts', import.meta.url));
   const flags = ['--import', 'tsx', '--max-old-space-size=8192'];
   return JSON.parse(execFileSync(process.execPath, [...flags, child, reader, path], { encoding: 'utf8' }));
-}
-
-/** Of the page's processes, where the system tells. */
-async function residentBytes(page: Page): Promise<() => number> {
-  const session = await page.context().browser()!.newBrowserCDPSession();
-  const { processInfo } = await session.send('SystemInfo.getProcessInfo');
-  const files = processInfo.filter(({ type }) => type === 'renderer').map(({ id }) => `/proc/${id}/status`);
-  const sizeIn = (file: string): number =>
-    existsSync(file) ? 1024 * Number(/VmRSS:\s*(\d+)/.exec(readFileSync(file, 'utf8'))?.[1]) : NaN;
-  return () => files.reduce((sum, file) => sum + sizeIn(file), 0);
 }
 
 /** From the drop until the Data tab shows how the file was read. */

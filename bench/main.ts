@@ -7,6 +7,7 @@ import { matmulTable, stepTable } from '../src/benchmark/table.ts';
 import { stepTargets, targetTable } from '../src/benchmark/targets.ts';
 import { wholeNumber } from '../src/cli/flags.ts';
 import { dataReport } from './data.ts';
+import { isOfLimits, measureLimits, selectLimits } from './limits/limits.ts';
 import { buildPeers, describeMachine, measure } from './measure.ts';
 import { numericsReport } from './numerics.ts';
 import { precisionReport } from './precision.ts';
@@ -53,7 +54,8 @@ const REPORTS = new Map([
 ]);
 
 async function bench(filters: string[], flags: Flags): Promise<void> {
-  const ofSteps = filters.filter((filter) => !REPORTS.has(filter));
+  const ofSteps = filters.filter((filter) => !REPORTS.has(filter) && !isOfLimits(filter));
+  const limits = selectLimits(filters);
   const chosen = ofSteps.length > 0 || filters.length === 0 ? selectCases(ofSteps) : [];
   await buildPeers();
   console.log(await describeMachine());
@@ -65,7 +67,7 @@ async function bench(filters: string[], flags: Flags): Promise<void> {
   for (const [name, report] of REPORTS) {
     if (filters.length === 0 || filters.includes(name)) console.log(`\n${await report(flags.rounds)}`);
   }
-  print(targetTable(stepTargets(results)));
+  print(targetTable([...stepTargets(results), ...(await measureLimits(limits, flags.rounds))]));
 }
 
 // Playwright removes its browser and the profile on an exit, but not on a death by signal.
@@ -75,7 +77,7 @@ await program
   .name('npm run bench --')
   .argument(
     '[filters...]',
-    'time only the cases that have all the words of a filter, as in cnn:cpu, jax-js, targets, numerics, precision, storage or data',
+    'time only the cases that have all the words of a filter, as in cnn:cpu, jax-js, targets, limits, limits:memory, numerics, precision, storage or data',
   )
   .option('--rounds <n>', 'how often to time each case', wholeNumber(1), 3)
   .option('--steps <n>', 'the steps to time, in place of two seconds of them', wholeNumber(1))

@@ -1,12 +1,10 @@
 // What mixed precision saves in memory and costs in time, for the reference CNN with the settings of its recipe.
 import { readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
-import { createServer } from 'vite';
 import { withRunner } from '../src/cli/headless.ts';
-import type { Plan } from '../src/kernels/plan.ts';
 import { PRECISION_CHOICES, type Settings } from '../src/loop/settings.ts';
 import { WARM_UP_STEPS, type Device } from '../src/benchmark/cases.ts';
 import { figure, median } from '../src/benchmark/figures.ts';
+import { withPlanner } from './planner.ts';
 
 const SOURCE = readFileSync(new URL('../src/recipes/fashion-cnn.ts', import.meta.url), 'utf8');
 const STEPS: [Device, number][] = [
@@ -14,23 +12,12 @@ const STEPS: [Device, number][] = [
   ['webgpu', 10],
 ];
 
-/** The scratch memory of the step's plan. Tracing needs the patched TensorFlow.js, which Vite supplies. */
-async function scratchBytes(): Promise<number[]> {
-  const vite = await createServer({
-    root: fileURLToPath(new URL('..', import.meta.url)),
-    logLevel: 'error',
-    server: { middlewareMode: true, ws: false, watch: null },
-    optimizeDeps: { noDiscovery: true },
+const scratchBytes = (): Promise<number[]> =>
+  withPlanner(async (planOfStep) => {
+    const bytes: number[] = [];
+    for (const precision of PRECISION_CHOICES) bytes.push(4 * (await planOfStep(SOURCE, { precision })).sizes.scratch);
+    return bytes;
   });
-  try {
-    const { planOfStep } = await vite.ssrLoadModule('/src/loop/tracing/step-plan.testing.ts');
-    const plans: Plan[] = [];
-    for (const precision of PRECISION_CHOICES) plans.push(await planOfStep(SOURCE, { precision }));
-    return plans.map(({ sizes }) => 4 * sizes.scratch);
-  } finally {
-    await vite.close();
-  }
-}
 
 async function msPerStep(overrides: Partial<Settings>, steps: number): Promise<number> {
   const ending = await withRunner((run) =>

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
-import { inStudio } from './studio.ts';
+import { inStudio, openDraft, press } from './studio.ts';
 import { figure, median } from '../src/benchmark/figures.ts';
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
@@ -17,13 +17,9 @@ const HISTORY = [...new Array<number>(199).fill(4690), 1_000_000];
 
 function msPerStep(policy: string): Promise<number> {
   const hooks = `createCkpt: () => (${policy}), atStep: { ${STEPS}: ({ stop }) => stop() },`;
-  const draft = JSON.stringify({ source: CNN.replace('defineHooks({', `$& ${hooks}`), overrides: { device: 'cpu' } });
   return inStudio(async (page) => {
-    await page.evaluate((text) => localStorage.setItem('lockstep.draft.fashion-cnn', text), draft);
-    await page.reload();
-    await page.locator('.view-lines').waitFor();
-    await page.getByRole('button', { name: 'Run', exact: true }).click();
-    await page.getByRole('region', { name: 'Progress' }).getByText('Stopped').waitFor();
+    await openDraft(page, CNN.replace('defineHooks({', `$& ${hooks}`), { device: 'cpu' });
+    await press(page, 'Run', 'Stopped');
     return page.evaluate(
       () =>
         new Promise<number>((resolve) => {

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { chromium, type Page } from 'playwright-core';
 import { launchOptions } from '../src/cli/browser.ts';
 import { BUILT_SITE, serveFolder } from '../src/cli/server.ts';
+import type { Settings } from '../src/worker/protocol.ts';
 
 /** The profile is on disk, since a private one keeps its database in memory. */
 export async function inStudio<T>(work: (page: Page) => Promise<T>): Promise<T> {
@@ -21,4 +22,18 @@ export async function inStudio<T>(work: (page: Page) => Promise<T>): Promise<T> 
     server.close();
     rmSync(profile, { recursive: true, maxRetries: 5 });
   }
+}
+
+/** Puts hooks into the editor, and settings into the form. */
+export async function openDraft(page: Page, source: string, overrides: Partial<Settings>): Promise<void> {
+  const draft = JSON.stringify({ source, overrides });
+  await page.evaluate((text) => localStorage.setItem('lockstep.draft.fashion-cnn', text), draft);
+  await page.reload();
+  await page.locator('.view-lines').waitFor();
+}
+
+/** Presses a button, and waits until the run has come to `status`. */
+export async function press(page: Page, name: string, status: string): Promise<void> {
+  await page.getByRole('button', { name, exact: true }).click();
+  await page.getByRole('region', { name: 'Progress' }).getByText(status).waitFor();
 }

@@ -1,10 +1,12 @@
 // Runs that take turns, each in a browser of its own. This machine's speed drifts by a tenth within a minute, so a
 // difference of a few percent shows only between stretches that lie close together.
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Page } from 'playwright-core';
 import { withRunner } from '../src/cli/headless.ts';
 import type { Command, RunEvent, RunRequest } from '../src/worker/protocol.ts';
 
 export interface Player {
+  page: Page;
   /** All but its steps. */
   events: RunEvent[];
   /** Trains for about this long, and pauses. */
@@ -12,8 +14,8 @@ export interface Player {
 }
 
 /** Lends `work` a run that has taken one step and is paused. */
-function withPlayer<T>(site: string, request: RunRequest, work: (player: Player) => Promise<T>): Promise<T> {
-  return withRunner(async (run) => {
+export function withPlayer<T>(site: string, request: RunRequest, work: (player: Player) => Promise<T>): Promise<T> {
+  return withRunner(async (run, page) => {
     const events: RunEvent[] = [];
     let [steps, onPause] = [0, (): void => {}];
     let send!: (command: Command) => Promise<void>;
@@ -40,7 +42,7 @@ function withPlayer<T>(site: string, request: RunRequest, work: (player: Player)
       await pause;
       return { ms: performance.now() - start, steps: steps - before };
     }
-    return work({ events, turn }).finally(() => send('stop').then(() => ended));
+    return work({ page, events, turn }).finally(() => send('stop').then(() => ended));
   }, site);
 }
 

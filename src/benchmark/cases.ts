@@ -19,7 +19,8 @@ export interface Case {
   /** A step of `matmul` is a chain of products of square matrices, and learns nothing from them. */
   model: Model | 'matmul';
   device: Device;
-  library: 'lockstep' | 'jax-js' | 'tfjs' | 'pytorch';
+  /** `bare` is a kernel written for `matmul` alone. */
+  library: 'lockstep' | 'jax-js' | 'tfjs' | 'pytorch' | 'bare';
   replicas?: number;
   /** The side of the matrices of `matmul`. */
   size?: number;
@@ -49,25 +50,28 @@ export const HOOK_FILES: Record<Case['model'], string> = {
   matmul: 'benchmark/hooks/matmul.ts',
 };
 
-const MATMUL_SIZES = [256, 512, 1024];
-
 /** A step has 1 GFLOP at least, beside which starting it and reading its result cost next to nothing. */
 export const productsOf = (size: number): number => Math.ceil((1024 / size) ** 3 / 2);
 
 const each = (model: Case['model'], device: Device, ...rows: (Case['library'] | Partial<Case>)[]): Case[] =>
   rows.map((row) => ({ model, device, library: 'lockstep', ...(typeof row === 'string' ? { library: row } : row) }));
 
-const matmuls = (device: Device, ...libraries: Case['library'][]): Case[] =>
-  libraries.flatMap((library) => each('matmul', device, ...MATMUL_SIZES.map((size) => ({ library, size }))));
+const matmuls = (device: Device, library: Case['library'], ...sizes: number[]): Case[] =>
+  each('matmul', device, ...sizes.map((size) => ({ library, size })));
 
 /**
  * The first row for a model and a device is Lockstep on one replica, and the ratios of the others are to it. Rows that
  * are compared stand close together, since a machine's speed drifts.
  */
 export const CASES: Case[] = [
-  ...matmuls('webgpu', 'jax-js', 'lockstep'),
+  ...matmuls('webgpu', 'jax-js', 512),
+  ...matmuls('webgpu', 'lockstep', 256, 1024),
+  ...matmuls('webgpu', 'bare', 256, 1024),
   ...each('cnn', 'webgpu', 'lockstep', 'jax-js', 'tfjs', { replicas: 2 }, { replicas: 8 }),
-  ...matmuls('cpu', 'tfjs', 'jax-js', 'lockstep'),
+  ...matmuls('cpu', 'tfjs', 512),
+  ...matmuls('cpu', 'jax-js', 1024),
+  ...matmuls('cpu', 'lockstep', 256, 512),
+  ...matmuls('cpu', 'bare', 128, 256),
   // TensorFlow.js lacks the kernels to train a convolution on WebAssembly.
   ...each('cnn', 'cpu', 'lockstep', 'jax-js', 'pytorch', { replicas: 2 }, { replicas: 8 }),
   ...each('mlp', 'webgpu', 'lockstep', 'jax-js', 'tfjs'),

@@ -16,6 +16,18 @@ export const withConstants = (source: string, constants: Record<string, number>)
 /** No validation comes between the steps, and no short batch needs compiling. */
 export const STEADY = { batchSize: BATCH_SIZE, replicas: 1, dropRemainder: true, validateEvery: 1e9 };
 
+/** A step that no run reaches. */
+export const ENDLESS = 1e9;
+
+/** A run as the command line makes it. */
+export const requestFor = (source: string, overrides: Partial<Settings>, stopAtStep: number): RunRequest => ({
+  source,
+  overrides: { ...STEADY, ...overrides },
+  stopAtStep,
+  predictions: false,
+  checkpoints: false,
+});
+
 export interface TimedRun extends Summary {
   msPerStep: number;
   firstStepMs: number;
@@ -37,11 +49,11 @@ export async function timeRun(
     warmSince ??= performance.now();
     if (event.step >= WARM_UP_STEPS + LEAST_TIMED_STEPS && performance.now() - warmSince >= length.ms) enough.abort();
   }
-  const stopAtStep = 'steps' in length ? WARM_UP_STEPS + length.steps : 1e9;
-  const ending = await run(
-    { source, overrides: { ...STEADY, ...overrides }, stopAtStep, predictions: false, checkpoints: false },
-    { signal: enough.signal, onEvents: (events) => events.forEach(hear) },
-  );
+  const stopAtStep = 'steps' in length ? WARM_UP_STEPS + length.steps : ENDLESS;
+  const ending = await run(requestFor(source, overrides, stopAtStep), {
+    signal: enough.signal,
+    onEvents: (events) => events.forEach(hear),
+  });
   if (ending.type !== 'done') throw new Error(ending.type === 'failed' ? ending.failure.message : 'Nothing trained.');
   const { msPerStep, firstStepMs } = ending.summary;
   if (msPerStep === null || firstStepMs === null) throw new Error('The run ended before a step was timed.');

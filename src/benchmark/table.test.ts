@@ -70,9 +70,9 @@ test('the targets of what was measured hold or do not, and the fastest matmul of
     [lockstep, rounds(10)],
     [jax, rounds(600)],
     [named('cnn:cpu:pytorch'), [new Error('lost')]],
-    [named('matmul:cpu:lockstep:1024'), rounds(40)],
+    [named('matmul:cpu:lockstep:256'), rounds(40)],
     [named('matmul:cpu:jax-js:1024'), rounds(20)],
-    [named('matmul:webgpu:jax-js:1024'), rounds(1)],
+    [named('matmul:webgpu:bare:1024'), rounds(1)],
   ]);
   expect(targetTable(stepTargets(results)).rows).toEqual([
     ['cnn on cpu: speed against jax-js', 'at least 55×', '60×', 'yes'],

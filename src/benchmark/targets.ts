@@ -22,8 +22,8 @@ const TIMES_THE_PEER: Record<Model, Record<Device, number>> = {
 
 const PERCENT_OF_MATMUL: Record<Device, number> = { webgpu: 60, cpu: 40 };
 
-/** Those whose cases have had a round. */
-export function stepTargets(results: Results): Target[] {
+/** Those whose cases have had a round. Where compiled code may have been `cached`, the first step has no target. */
+export function stepTargets(results: Results, { cached = false } = {}): Target[] {
   const ran = (job?: Case): job is Case => job !== undefined && Boolean(results.get(job)?.length);
   const find = (model: Model, device: Device, library: Case['library']): Case | undefined =>
     CASES.find((job) => job.model === model && job.device === device && job.library === library);
@@ -55,7 +55,7 @@ export function stepTargets(results: Results): Target[] {
       DEVICES.flatMap((device) => against('jax-js', model, device, TIMES_THE_PEER[model][device])),
     ),
     ...DEVICES.flatMap(shareOfMatmul),
-    ...DEVICES.flatMap(firstStep),
+    ...(cached ? [] : DEVICES.flatMap(firstStep)),
     ...MODELS.flatMap((model) => against('pytorch', model, 'cpu', 1)),
   ];
 }
@@ -63,7 +63,12 @@ export function stepTargets(results: Results): Target[] {
 function row({ what, value, unit = '', least = -Infinity, most = Infinity }: Target): string[] {
   const aim = least === most ? least : most === Infinity ? `at least ${least}` : `at most ${most}`;
   const shown = Number.isNaN(value) ? 'failed' : `${Number.isInteger(value) ? value : figure(value)}${unit}`;
-  return [what, `${aim}${unit}`, shown, value >= least && value <= most ? 'yes' : 'no'];
+  return [
+    what,
+    Number.isFinite(least) || Number.isFinite(most) ? `${aim}${unit}` : '',
+    shown,
+    value >= least && value <= most ? 'yes' : 'no',
+  ];
 }
 
 export const targetTable = (targets: Target[]): Table => ({

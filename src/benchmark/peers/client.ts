@@ -1,7 +1,11 @@
 // Times a peer in a worker, which is where Lockstep runs too.
 import type { Case, Length, Timing } from '../cases.ts';
 
-export const startJax = (): Worker => new Worker(new URL('./jax.ts', import.meta.url), { type: 'module' });
+/** The peers that the studio's page has too. */
+export const PEER_WORKERS: Partial<Record<Case['library'], () => Worker>> = {
+  'jax-js': () => new Worker(new URL('./jax.ts', import.meta.url), { type: 'module' }),
+  bare: () => new Worker(new URL('./bare.ts', import.meta.url), { type: 'module' }),
+};
 
 /** Ends the worker afterwards. */
 export function timePeer(worker: Worker, job: Case, length: Length, signal?: AbortSignal): Promise<Timing> {

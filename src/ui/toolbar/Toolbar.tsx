@@ -1,3 +1,4 @@
+import { Gauge } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { openFile, RECIPES, useDrafts } from '../state/drafts.ts';
 import { useRuns } from '../state/runs.ts';
@@ -69,6 +70,16 @@ export function Toolbar(): ReactNode {
       </div>
       {record && <Progress record={record} stepsPerSecond={active?.stepsPerSecond} />}
       {record?.device && record.settings && <DeviceChip device={record.device} replicas={record.settings.replicas} />}
+      {/* In a tab of its own, since leaving this one would end a run. */}
+      <a
+        className="icon-button benchmark-link"
+        href="benchmark.html"
+        target="_blank"
+        aria-label="Benchmark"
+        title="Benchmark this machine"
+      >
+        <Gauge size={16} />
+      </a>
     </header>
   );
 }
