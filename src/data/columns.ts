@@ -5,30 +5,24 @@ import { allocateValues, sizeOf, type Values } from '../graph/node.ts';
 import type { Column } from '../ingest/prepared.ts';
 import { Split } from './dataset.ts';
 
-/** One load for four bytes, and one test of the bounds, make this twice as fast as a loop over bytes. */
-function decodeRow(bytes: DataView, from: number, decode: Float32Array, rows: Values, to: number, end: number): void {
-  for (; to + 4 <= end; to += 4, from += 4) {
-    const four = bytes.getUint32(from, true);
-    rows[to] = decode[four & 255];
-    rows[to + 1] = decode[(four >>> 8) & 255];
-    rows[to + 2] = decode[(four >>> 16) & 255];
-    rows[to + 3] = decode[four >>> 24];
-  }
-  while (to < end) rows[to++] = decode[bytes.getUint8(from++)];
-}
-
 /** The rows at `indices`, one after another. They are put in `spare`, if that has the right length. */
 export function gather({ values, shape, dtype, decode }: Column, indices: ArrayLike<number>, spare?: Values): Values {
   const width = sizeOf(shape);
   const rows = spare?.length === indices.length * width ? spare : allocateValues(dtype, indices.length * width);
-  const bytes = decode && new DataView(values.buffer, values.byteOffset, values.byteLength);
   for (let row = 0; row < indices.length; row++) {
-    const from = indices[row] * width;
-    if (bytes) decodeRow(bytes, from, decode, rows, row * width, (row + 1) * width);
+    const [from, to] = [indices[row] * width, row * width];
+    if (decode) for (let at = 0; at < width; at++) rows[to + at] = decode[values[from + at]];
     else if (width === 1) rows[row] = values[from];
-    else rows.set(values.subarray(from, from + width), row * width);
+    else rows.set(values.subarray(from, from + width), to);
   }
   return rows;
+}
+
+/** A column of bytes as one of words, where its rows begin and end at words. */
+export function inWords({ values, shape, decode }: Column): Column | undefined {
+  if (!decode || sizeOf(shape) % 4 !== 0 || values.byteOffset % 4 !== 0) return undefined;
+  const words = new Int32Array(values.buffer, values.byteOffset, values.length / 4);
+  return { values: words, shape: [sizeOf(shape) / 4], dtype: 'int32' };
 }
 
 const gathered = new WeakMap<tf.Tensor, ArrayLike<number>>();

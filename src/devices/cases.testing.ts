@@ -347,6 +347,15 @@ export const CASES = {
   'max pooling': pool([2, 7, 6, 4], 2, 2, 'valid'),
   'max pooling that overlaps': pool([3, 7, 8, 3], 3, 2, 'same'),
   'max pooling of ties': [[[2, 6, 6, 5]], (x) => tf.maxPool(x.relu(), [4, 3], 1, 'same')],
+  'bytes as floats': [
+    [[256], [9]],
+    (table, x) => {
+      const tracer = activeTracer();
+      const words = whole(x, 2 ** 30).mul(tf.scalar(3, 'int32'));
+      return tracer.tensorOf(tracer.record('DecodeBytes', { words, table }, { shape: [3, 12] })[0]);
+    },
+    { gradients: false },
+  ],
   'random numbers': [
     [[4, 9]],
     (x) => [tf.dropout(x, 0.3), tf.randomNormal([7]), tf.truncatedNormal([9]), tf.randomUniformInt([6], -3, 9)],

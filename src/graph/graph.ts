@@ -80,15 +80,17 @@ export function buildGraph(outputs: Node[], updates: Map<string, Node> = new Map
   };
 }
 
-/** The same values, computed from variables that arrive as feeds under their own names. */
-export function withVariablesFed(outputs: Node[]): Node[] {
+/** Copies `roots` and all that they depend on. `change` gets each copy, and may give another node for it. */
+export function rewritten(roots: Node[], change: (copy: Node) => Node): Node[] {
   const copies = new Map<Node, Node>();
-  for (const node of nodesInOrder(outputs)) {
-    const inputs = mapValues(node.inputs, (input) => copies.get(input)!);
-    copies.set(node, { ...node, inputs, op: node.op === 'Variable' ? 'Feed' : node.op });
-  }
-  return outputs.map((node) => copies.get(node)!);
+  for (const node of nodesInOrder(roots))
+    copies.set(node, change({ ...node, inputs: mapValues(node.inputs, (input) => copies.get(input)!) }));
+  return roots.map((node) => copies.get(node)!);
 }
+
+/** The same values, computed from variables that arrive as feeds under their own names. */
+export const withVariablesFed = (outputs: Node[]): Node[] =>
+  rewritten(outputs, (node) => (node.op === 'Variable' ? { ...node, op: 'Feed' } : node));
 
 export function sameConstants(first: Graph, second: Graph): boolean {
   return first.constants.every((values, index) => {

@@ -12,6 +12,7 @@ import { enforce, type Check, type Tracer } from '../graph/tracer.ts';
 import { anatomyOf, type Anatomy } from './numerics/layers/anatomy.ts';
 import type { Programs } from './programs.ts';
 import { seedRandom, type Setup } from './setup.ts';
+import { onDevice } from './tracing/bytewise.ts';
 import { feedsOf, type HostBatch, type Moment } from './tracing/feeds.ts';
 import { traceHooks } from './tracing/forward.ts';
 import { findReduction, ReductionNeeded, type Reduction } from './tracing/scalar-loss.ts';
@@ -123,12 +124,13 @@ export class Compiled<Results> {
       batch,
       moment,
     );
-    const program = await programs.for(graph);
+    const compiled = onDevice(graph, batch, setup.strategy.replicas, moment);
+    const program = await programs.for(compiled.graph);
     this.firstCounts ??= program.counts;
     const feeds = (values: Values[]): Feeds => feedsOf(batch, setup.strategy.replicas, moment, values);
     async function run(): Promise<Values[]> {
       if (graph.updates.size > 0) variables.deviceIsAhead = true;
-      const outputs = await program.run(feeds(batch.lend()), graph.constants);
+      const outputs = await program.run(compiled.feeds(), compiled.graph.constants);
       checks.forEach((check, index) => enforce(check, outputs[results.nodes.length + index]));
       return outputs;
     }
@@ -138,7 +140,7 @@ export class Compiled<Results> {
       anatomy,
       run: () => run().then(mould) as Promise<Computed<Results>>,
       runToTensors: async () => asTensors(results, await run()) as Results,
-      again: async () => (await programs.for(graph)).run(feeds(batch.lend()), graph.constants),
+      again: async () => (await programs.for(compiled.graph)).run(compiled.feeds(), compiled.graph.constants),
       open() {
         const { nodes, outputs } = buildGraph([...examined.nodes, ...results.nodes, ...assigned]);
         return {

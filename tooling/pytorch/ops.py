@@ -127,7 +127,7 @@ UNARY = (torch.neg, torch.abs, torch.square, torch.sign, torch.floor, torch.ceil
 ACTIVATIONS = (torch.sigmoid, F.softplus, F.relu, F.relu6, lambda x: F.leaky_relu(x, 0.2), F.elu, F.selu,
                lambda x: (x > 0).double())
 POSITIVE = (torch.sqrt, torch.rsqrt, torch.reciprocal, torch.log, torch.log1p)
-FORWARD_ONLY = {'comparisons and logic', 'integer arithmetic', 'numbers that are not finite', 'positions',
+FORWARD_ONLY = {'bytes as floats', 'comparisons and logic', 'integer arithmetic', 'numbers that are not finite', 'positions',
                 'rounding to float16'}
 
 CASES = {
@@ -206,6 +206,7 @@ CASES = {
     'max pooling': ([(2, 7, 6, 4)], lambda x: max_pool(x, (2, 2), 2)),
     'max pooling that overlaps': ([(3, 7, 8, 3)], lambda x: max_pool(x, (3, 3), 2, True)),
     'max pooling of ties': ([(2, 6, 6, 5)], lambda x: max_pool(x.relu(), (4, 3), 1, True)),
+    'bytes as floats': ([(256,), (9,)], lambda table, x: table[((x * 2**30).long() * 3).int().view(torch.uint8).long()]),
     'an empty tensor': ([(3, 4), (4, 2)], lambda a, b: [(a[:0] @ b).sum(0), torch.cat([a[:0], a]), a[:0].T @ a[:0]]),
     'fallbacks': ([(2, 6, 3)], lambda x: [x.exp().atan() * 2, x.asin().relu()]),
     'fallbacks with several results': ([(2, 1030)], lambda x: list((-x).topk(3))),

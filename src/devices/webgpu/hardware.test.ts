@@ -1,5 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
+import { splitOf } from '../../data/columns.ts';
+import { BRIGHTNESS } from '../../ingest/prepared.ts';
 import { packKindOf } from '../../kernels/language/wgsl-pack.ts';
 import { buildPlan } from '../../kernels/plan.ts';
 import { trainHookFile } from '../../worker/session.testing.ts';
@@ -11,8 +13,11 @@ import { packed } from './packing.ts';
 
 vi.mock('../open.ts');
 
-const IMAGES =
-  'datasets.fromTensors({ train: [tf.zeros([64, 28, 28, 1]), tf.range(0, 64, 1, "int32").mod(tf.scalar(10, "int32"))] })';
+globalThis.train = splitOf(64, [
+  { values: new Uint8Array(64 * 784), shape: [28, 28, 1], dtype: 'float32', decode: BRIGHTNESS },
+  { values: new Uint8Array(64), shape: [], dtype: 'int32' },
+]);
+const IMAGES = "({ train, inputShape: [28, 28, 1], classes: [...'0123456789'] })";
 
 test('on hardware, a step of the reference CNN is one submit of at most 25 dispatches', async () => {
   const device = new CpuDevice(1);

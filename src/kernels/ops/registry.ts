@@ -5,6 +5,7 @@ import '../rewrites/images.ts';
 import '../rewrites/indexing.ts';
 import '../rewrites/products.ts';
 import type { Op } from '../term.ts';
+import { BYTE_OPS } from './bytes.ts';
 import { CONVOLUTION_OPS } from './convolution.ts';
 import { DEPTHWISE_OPS } from './depthwise.ts';
 import { ELEMENTWISE_OPS } from './elementwise.ts';
@@ -25,6 +26,7 @@ export const OP_FAMILIES: Record<string, Record<string, Op>> = {
   products: { ...MATMUL_OPS, ...CONVOLUTION_OPS, ...DEPTHWISE_OPS },
   pooling: POOLING_OPS,
   random: RANDOM_OPS,
+  'the batch': BYTE_OPS,
 };
 
 export const OPS: Record<string, Op | undefined> = Object.assign({}, ...Object.values(OP_FAMILIES));

@@ -4,7 +4,8 @@ import type { Checkpoint, DeviceInfo } from '../events.ts';
 import { restore } from '../resume.ts';
 import type { Run } from '../run.ts';
 import { hooksAt, runHooks } from '../step-hooks.ts';
-import { feedsOf, type HostBatch } from '../tracing/feeds.ts';
+import { onDevice } from '../tracing/bytewise.ts';
+import type { HostBatch } from '../tracing/feeds.ts';
 import { describeItems, type LineOf } from './describe.ts';
 import type { StepProfile } from './reports.ts';
 import { typicalTimes } from './timing.ts';
@@ -47,10 +48,11 @@ export async function profileStep(run: Run, { device, resumeFrom, lineOf }: Opti
   await runHooks(run, hooksAt(run, 'atStart'), () => {});
   const batch = await firstBatch(run);
   run.enter('compiling');
-  const graph = await run.training.graphFor(batch, run.moment(step));
+  const traced = await run.training.graphFor(batch, run.moment(step));
+  const { graph, feeds: lend } = onDevice(traced, batch, setup.strategy.replicas, run.moment(step));
   const program = await run.device.compile(graph, { profiled: true });
   const profiler = program.profiler!;
-  const feeds = feedsOf(batch, setup.strategy.replicas, run.moment(step));
+  const feeds = lend();
 
   // A model that learnt this one batch would have gradients so small that a CPU slows down on them.
   const before = await variables.snapshot();

@@ -1,6 +1,6 @@
 // What arrives anew with each step: the batch, cut into shards, and a few numbers.
 import * as tf from '@tensorflow/tfjs';
-import { gather, indicesOf } from '../../data/columns.ts';
+import { gather, indicesOf, inWords } from '../../data/columns.ts';
 import type { Feeds } from '../../devices/device.ts';
 import { examplesIn } from '../../distribute/batch.ts';
 import { KEY_FEED, randomKey } from '../../distribute/random.ts';
@@ -26,6 +26,8 @@ export interface HostBatch extends Layout {
   values(): Values[];
   /** The same, but good only until the next `await` or the next batch's turn. It spares a step the new arrays. */
   lend(): Values[];
+  /** Where some tensors are bytes: what each byte stands for in those, and `lend` with four bytes to a word. */
+  bytewise?: { tables: (Float32Array | undefined)[]; lend(): Values[] };
   /** For code of the user's, which may keep them. */
   tensors(): unknown;
   /** What it costs to hold on to this batch. */
@@ -61,13 +63,20 @@ export async function toHost(tensors: unknown): Promise<HostBatch> {
   return holding(layout, kept, sources.find(Boolean), () => tensors);
 }
 
+function lending(columns: Column[]): (indices: Int32Array) => Values[] {
+  let lent: Values[] = [];
+  return (indices) => (lent = columns.map((column, index) => gather(column, indices, lent[index])));
+}
+
 /** Gives the batches of a split as no more than their indices. `take` makes the tensors, if anybody asks for them. */
 export function drawingFrom(
   columns: Column[],
   take: (indices: Int32Array) => unknown,
 ): (indices: Int32Array) => HostBatch {
   let layout: Layout | undefined;
-  let lent: Values[] = [];
+  const words = columns.map(inWords);
+  const tables = columns.map(({ decode }, index) => words[index] && decode);
+  const [lend, lendWords] = [columns, columns.map((column, index) => words[index] ?? column)].map(lending);
   return (indices) => {
     if (layout?.examples !== indices.length)
       layout = layoutOf(columns.map(({ shape, dtype }) => placeholder({ shape: [indices.length, ...shape], dtype })));
@@ -76,7 +85,8 @@ export function drawingFrom(
       examples: layout.examples,
       form: layout.form,
       values: once(() => columns.map((column) => gather(column, indices))),
-      lend: () => (lent = columns.map((column, index) => gather(column, indices, lent[index]))),
+      lend: () => lend(indices),
+      bytewise: tables.some(Boolean) ? { tables, lend: () => lendWords(indices) } : undefined,
       tensors: once(() => take(indices)),
       bytes: 0,
       indices,
@@ -107,6 +117,12 @@ const shardFeed = (tensor: number, replica: number): string => `batch tensor ${t
 /** The replica whose shard a feed belongs to, if it is a part of the batch. */
 export function replicaFedBy(name: string): number | undefined {
   const found = /^batch tensor \d+ of replica (\d+)$/.exec(name);
+  return found ? Number(found[1]) : undefined;
+}
+
+/** Which of the batch's tensors a feed is a shard of. */
+export function tensorFedBy(name: string): number | undefined {
+  const found = /^batch tensor (\d+) /.exec(name);
   return found ? Number(found[1]) : undefined;
 }
 
