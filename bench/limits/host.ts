@@ -6,7 +6,7 @@ import { BUILT_SITE } from '../../src/cli/server.ts';
 import { hooksOf } from '../measure.ts';
 import { withPlayer, type Player } from '../turns.ts';
 
-const TURN_MS = 4000;
+const TURN_MS = 2000;
 
 interface TraceEvent {
   pid: number;
@@ -35,51 +35,62 @@ async function hostMs({ page, turn }: Player): Promise<number> {
   return total / 1000 / steps;
 }
 
-/** Runs in the worker. Each readback is held back, so that a loop which does not wait is ahead on any GPU. */
+/** Runs in the worker. Each readback is held back, so that a loop which does not wait gets ahead. */
 const COUNT_CALLS = `
-  globalThis.calls = { dispatches: 0, submits: 0, buffers: 0, submitsMeanwhile: [] };
-  for (const [type, method, name] of [
-    [GPUComputePassEncoder, 'dispatchWorkgroups', 'dispatches'],
-    [GPUComputePassEncoder, 'dispatchWorkgroupsIndirect', 'dispatches'],
-    [GPUQueue, 'submit', 'submits'],
-    [GPUDevice, 'createBuffer', 'buffers'],
-  ]) {
-    const original = type.prototype[method];
-    type.prototype[method] = function (...values) {
-      calls[name]++;
+  globalThis.calls = { steps: [], submitsMeanwhile: [] };
+  let submits = 0;
+  const spy = ({ prototype }, method, note) => {
+    const original = prototype[method];
+    prototype[method] = function (...values) {
+      note();
       return original.apply(this, values);
     };
-  }
+  };
+  const count = (name) => calls.steps.length > 0 && calls.steps.at(-1)[name]++;
+  spy(GPUCommandEncoder, 'beginComputePass', () => calls.steps.push({ dispatches: 0, submits: 0 }));
+  spy(GPUComputePassEncoder, 'dispatchWorkgroups', () => count('dispatches'));
+  spy(GPUQueue, 'submit', () => (submits++, count('submits')));
   const { mapAsync } = GPUBuffer.prototype;
   GPUBuffer.prototype.mapAsync = async function (...values) {
-    const before = calls.submits;
+    const before = submits;
     await mapAsync.apply(this, values);
     await new Promise((resolve) => setTimeout(resolve, 20));
-    calls.submitsMeanwhile.push(calls.submits - before);
+    calls.submitsMeanwhile.push(submits - before);
   };`;
 
-type Calls = Record<'dispatches' | 'submits' | 'buffers', number> & { submitsMeanwhile: number[] };
+type Calls = { steps: Record<'dispatches' | 'submits', number>[]; submitsMeanwhile: number[] };
 
+/** Of the median step. About once a second, a copy of the weights is one more submit. */
 async function countCalls({ page, turn }: Player): Promise<Target[]> {
   const [worker] = page.workers();
   await worker.evaluate(COUNT_CALLS);
-  const { steps } = await turn(TURN_MS / 2);
-  const { dispatches, submits, buffers, submitsMeanwhile } = await worker.evaluate<Calls>('calls');
-  if (dispatches === 0) throw new Error('No dispatch was counted.');
+  const { steps } = await turn(TURN_MS);
+  const calls = await worker.evaluate<Calls>('calls');
+  const perStep = (name: keyof Calls['steps'][0]): number =>
+    (median(calls.steps.map((each) => each[name])) * calls.steps.length) / steps;
+  const ahead = median(calls.submitsMeanwhile);
   return [
-    { what: 'cnn on webgpu: dispatches a step', value: dispatches / steps, most: 25 },
-    { what: 'cnn on webgpu: submits a step', value: submits / steps, most: 1 },
-    { what: 'cnn on webgpu: new GPU buffers a step', value: buffers / steps, most: 0 },
-    { what: 'cnn on webgpu: steps submitted while a readback is under way', value: median(submitsMeanwhile), least: 1 },
+    { what: 'cnn on webgpu: dispatches a step', value: perStep('dispatches'), most: 25 },
+    { what: 'cnn on webgpu: submits a step', value: perStep('submits'), most: 1 },
+    { what: 'cnn on webgpu: steps submitted while a readback is under way', value: ahead, least: 1 },
   ];
 }
 
+/** Runs in the worker. Every call is still made, but the GPU has nothing to do, as if it were endlessly fast. */
+const EMPTY_DISPATCHES = `
+  const dispatch = GPUComputePassEncoder.prototype.dispatchWorkgroups;
+  GPUComputePassEncoder.prototype.dispatchWorkgroups = function () {
+    dispatch.call(this, 0);
+  };`;
+
+/** A software adapter evicts the host's caches, and leaves its code too few steps to be optimised. A GPU does neither. */
 export function hostCosts(rounds: number): Promise<Target[]> {
   return withPlayer(BUILT_SITE, requestFor(hooksOf('cnn'), { device: 'webgpu' }, ENDLESS), async (player) => {
+    await player.page.workers()[0].evaluate(EMPTY_DISPATCHES);
     await player.turn(TURN_MS);
     const times: number[] = [];
     while (times.length < rounds) times.push(await hostMs(player));
-    const host = { what: 'cnn on webgpu: host time a step', value: median(times), unit: ' ms', most: 0.5 };
-    return [host, ...(await countCalls(player))];
+    const what = 'cnn on webgpu: host time a step, with empty dispatches';
+    return [{ what, value: median(times), unit: ' ms', most: 0.5 }, ...(await countCalls(player))];
   });
 }

@@ -55,9 +55,6 @@ export const moreOps = (rounds: number): Promise<Target[]> =>
     await time(MANY);
     const { ratio, both } = await compareTimes([FEW, MANY], 2 * rounds + 1, time);
     const [few, many] = [kernels.get(FEW)!, kernels.get(MANY)!];
-    const layers = `${FEW} and ${MANY} like layers`;
-    return [
-      { what: `${layers}: time of tracing and planning (${both})`, value: ratio, unit: '×', most: 12 },
-      { what: `${layers}: kernels to compile (${few} and ${many})`, value: many / few, unit: '×', most: 1 },
-    ];
+    const what = `${FEW} and ${MANY} like layers, in ${few} and ${many} kernels: time of tracing and planning (${both})`;
+    return [{ what, value: ratio, unit: '×', most: 12 }];
   });

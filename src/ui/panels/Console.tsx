@@ -5,13 +5,16 @@ import './panels.css';
 
 const PREFIXES: Record<ConsoleLine['level'], string> = { info: '', warning: 'Warning: ', error: 'Error: ' };
 
+/** The browser lays out only the paragraphs in view. */
+const PARAGRAPH_LINES = 25;
+
 /** Joins neighbours of one level, so that hundreds of lines are a few elements. */
-function paragraphs(lines: ConsoleLine[]): ConsoleLine[] {
-  const joined: ConsoleLine[] = [];
+function paragraphs(lines: ConsoleLine[]): (ConsoleLine & { lines: number })[] {
+  const joined: ReturnType<typeof paragraphs> = [];
   for (const { level, text } of lines) {
-    const last = joined.at(-1);
-    if (last?.level === level) last.text += `\n${PREFIXES[level]}${text}`;
-    else joined.push({ level, text: PREFIXES[level] + text });
+    const [last, line] = [joined.at(-1), PREFIXES[level] + text];
+    if (last?.level !== level || last.lines === PARAGRAPH_LINES) joined.push({ level, text: line, lines: 1 });
+    else Object.assign(last, { text: `${last.text}\n${line}`, lines: last.lines + 1 });
   }
   return joined;
 }
@@ -45,8 +48,8 @@ export function Console(): ReactNode {
         }
       >
         {!open?.console.length && <p className="hint">What your hooks print appears here.</p>}
-        {paragraphs(open?.console ?? []).map(({ level, text }, index) => (
-          <pre key={index} data-level={level}>
+        {paragraphs(open?.console ?? []).map(({ level, text, lines }, index) => (
+          <pre key={index} data-level={level} style={{ containIntrinsicHeight: `${lines}lh` }}>
             {text}
           </pre>
         ))}
