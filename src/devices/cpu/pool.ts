@@ -2,6 +2,8 @@
 import { awaitFinished, callIn, CONTROL, instanceOf, LISTENING_MS, TASK_WORDS, takeTasks } from './tasks.ts';
 import type { Loadable, ToThread } from './tasks.ts';
 
+const NO_JOB = -1;
+
 export interface Loaded {
   /** Returns when the job is done. Without `together`, the helpers are left asleep. */
   run(job: number, together: boolean): void;
@@ -22,6 +24,8 @@ export class Pool {
     this.control = new Int32Array(new (threads > 1 ? SharedArrayBuffer : ArrayBuffer)(4 * CONTROL.length));
     this.call = callIn(this.control);
     this.control[CONTROL.mail] = 1;
+    // A word of zeros would be a call to the first job, which a quick helper would then run before it is fed.
+    this.wake(NO_JOB, 0);
     this.helpers = Array.from(
       { length: threads - 1 },
       () => new Worker(new URL('./thread.ts', import.meta.url), { type: 'module' }),
@@ -62,7 +66,7 @@ export class Pool {
   private tell(message: ToThread): void {
     const mail = Atomics.add(this.control, CONTROL.mail, 1);
     for (const helper of this.helpers) helper.postMessage(message);
-    this.wake(-1, mail);
+    this.wake(NO_JOB, mail);
   }
 
   private wake(job: number, base: number): void {
