@@ -6,7 +6,7 @@ import threaded from '@tensorflow/tfjs-backend-wasm/dist/tfjs-backend-wasm-threa
 import plain from '@tensorflow/tfjs-backend-wasm/dist/tfjs-backend-wasm.wasm?url';
 import '@tensorflow/tfjs-backend-webgpu';
 import { BATCH_SIZE, productsOf, type Model } from '../../src/benchmark/cases.ts';
-import { IMAGES, serve, type Peer } from '../../src/benchmark/peers/timing.ts';
+import { IMAGES, serve, shares, type Peer } from '../../src/benchmark/peers/timing.ts';
 
 function createModel(kind: Model): tf.Sequential {
   const model = tf.sequential({ layers: [tf.layers.inputLayer({ inputShape: [28, 28, 1] })] });
@@ -45,7 +45,7 @@ function trainer(model: tf.Sequential): Peer {
 }
 
 function multiplier(size: number): Peer {
-  const [first, factor] = [0, 1].map(() => tf.randomUniform([size, size], 0, 2 / size));
+  const [first, factor] = [0, 1].map(() => tf.tensor(shares(size, size), [size, size]));
   function chain(): number {
     let product = first;
     for (let done = 0; done < productsOf(size); done++) product = product.matMul(factor);

@@ -1,6 +1,6 @@
 // Matmul in WGSL: a tile in registers for each invocation, with the size baked in.
 import { productsOf } from '../cases.ts';
-import { uniform, type Peer } from './timing.ts';
+import { shares, type Peer } from './timing.ts';
 
 /** A tile's rows, its vectors of four in a row, and the side of a workgroup. */
 type Tiling = Record<'height' | 'vectors' | 'group', number>;
@@ -51,7 +51,7 @@ export async function multiplyOnGpu(size: number): Promise<Peer> {
   const [first, factor, ...products] = [0, 1, 2, 3].map(() =>
     device.createBuffer({ size: bytes, usage: STORAGE | COPY_SRC | COPY_DST }),
   );
-  for (const buffer of [first, factor]) device.queue.writeBuffer(buffer, 0, uniform(size * size, 0, 2 / size));
+  for (const buffer of [first, factor]) device.queue.writeBuffer(buffer, 0, shares(size, size));
   const lastRow = device.createBuffer({ size: 4 * size, usage: MAP_READ | COPY_DST });
   const chain = Array.from({ length: productsOf(size) }, (_, done) => {
     const buffers = [done === 0 ? first : products[(done - 1) % 2], factor, products[done % 2]];

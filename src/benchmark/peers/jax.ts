@@ -3,7 +3,7 @@
 import { blockUntilReady, defaultDevice, init, jit, nn, numpy as np, tree, valueAndGrad } from '@jax-js/jax';
 import { productsOf } from '../cases.ts';
 import { NETWORKS, Weights, type Network } from './jax-models.ts';
-import { serve, uniform, type Peer } from './timing.ts';
+import { serve, shares, type Peer } from './timing.ts';
 
 type State = Record<'weights' | 'mean' | 'variance', np.Array[]>;
 
@@ -44,7 +44,7 @@ function trainer(create: (weights: Weights) => Network): Peer {
 }
 
 function multiplier(size: number): Peer {
-  const [first, factor] = [0, 1].map(() => np.array(uniform(size * size, 0, 2 / size), { shape: [size, size] }));
+  const [first, factor] = [0, 1].map(() => np.array(shares(size, size), { shape: [size, size] }));
   const chain = jit((product: np.Array, by: np.Array) => {
     for (let done = 0; done < productsOf(size); done++) product = np.matmul(product, by.ref);
     by.dispose();

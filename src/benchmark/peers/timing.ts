@@ -10,6 +10,17 @@ export interface Peer {
 export const uniform = (size: number, least: number, most: number): Float32Array<ArrayBuffer> =>
   new Float32Array(size).map(() => least + (most - least) * Math.random());
 
+/** Each row adds up to 1, and so does each row of a product of any number of them. */
+export function shares(rows: number, size: number): Float32Array<ArrayBuffer> {
+  const values = uniform(rows * size, 0, 1);
+  for (let start = 0; start < values.length; start += size) {
+    const row = values.subarray(start, start + size);
+    const sum = row.reduce((total, value) => total + value);
+    row.set(row.map((value) => value / sum));
+  }
+  return values;
+}
+
 export const randomIds = (size: number, classes: number): Int32Array<ArrayBuffer> =>
   Int32Array.from(uniform(size, 0, classes - 1e-3));
 
@@ -36,7 +47,7 @@ async function time({ train, parameters }: Peer, job: Case, length: Length): Pro
 
   // A WebGPU kernel that fails gives zeros, and takes no time. The "loss" of a matmul is a row's mean sum.
   const [first, last] = [losses[0], losses.at(-1)!];
-  if (job.model === 'matmul' ? !(last > 0.5 && last < 2) : !(last > 0 && last < first))
+  if (job.model === 'matmul' ? !(Math.abs(last - 1) < 0.01) : !(last > 0 && last < first))
     throw new Error(`${job.library} does not compute ${job.model}: its loss goes from ${first} to ${last}.`);
   return { firstStepMs, msPerStep, parameters };
 }
