@@ -24,7 +24,8 @@ const MAY_IMPORT = {
   ],
   api: ['loop', 'ops', 'kernels', 'distribute', 'data', 'ingest', 'graph'],
   recipes: ['api'],
-  worker: ['api', 'loop', 'ops', 'distribute', 'devices', 'kernels', 'data', 'ingest', 'graph'],
+  torch: ['loop', 'ops', 'distribute', 'kernels', 'data', 'ingest/prepared.ts', 'graph'],
+  worker: ['api', 'torch', 'loop', 'ops', 'distribute', 'devices', 'kernels', 'data', 'ingest', 'graph'],
   runs: [PROTOCOL, 'ingest'],
   // Only its hook files import `api`, and only its bare kernel the encoding of WebAssembly.
   benchmark: [PROTOCOL, 'api', 'kernels/language/wasm-encoding.ts', 'kernels/language/wasm.ts'],

@@ -1,33 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { expect, type Page } from '@playwright/test';
+import { expect } from '@playwright/test';
 import { strFromU8, unzipSync } from 'fflate';
 import { readEvents, readSafetensors } from '../src/runs/exports/readers.testing.ts';
 import { restless } from './cli-hooks.ts';
 import { Studio, test } from './studio-page.ts';
+import { choose, drop, take } from './file-menu.ts';
 
 const FIXTURE = readFileSync(new URL('../src/runs/file/version-1.zip', import.meta.url));
-
-async function choose(page: Page, item: string) {
-  await page.getByRole('button', { name: 'File', exact: true }).click();
-  await page.getByRole('menuitem', { name: item }).click();
-}
-
-async function take(page: Page, item: string) {
-  const [download] = await Promise.all([page.waitForEvent('download'), choose(page, item)]);
-  return { name: download.suggestedFilename(), bytes: readFileSync(await download.path()) };
-}
-
-async function drop(page: Page, name: string, bytes: Uint8Array) {
-  const dataTransfer = await page.evaluateHandle(
-    ({ name, values }) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([Uint8Array.from(values)], name));
-      return transfer;
-    },
-    { name, values: [...bytes] },
-  );
-  await page.dispatchEvent('body', 'drop', { dataTransfer });
-}
 
 /** The parts of a run file, without the id and the number that each browser gives a run. `added` are settings. */
 function contentOf(zip: Uint8Array, added = {}) {

@@ -1,6 +1,6 @@
 // `lockstep export` and `lockstep predict`: what is made from a run file.
 import { mkdir } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { Option, type Command } from 'commander';
 import type { DataOptions } from '../ingest/source.ts';
 import { ExportError, type Exporter } from '../runs/exports/exporter.ts';
@@ -61,9 +61,11 @@ async function withRun(
 const exportFile = (path: string, { format, out, checkpoint }: ExportFlags): Promise<void> =>
   withRun(path, checkpoint, async (run, exporter, chosen) => {
     const files = await exportRun(run, format, exporter, chosen);
-    await mkdir(out, { recursive: true }).catch((error: Error) => {
-      throw new CommandError(`Cannot write to ${out}: ${writeProblem(error)}`, EXIT.badInput);
-    });
+    for (const folder of new Set([out, ...files.map(({ name }) => dirname(join(out, name)))])) {
+      await mkdir(folder, { recursive: true }).catch((error: Error) => {
+        throw new CommandError(`Cannot write to ${folder}: ${writeProblem(error)}`, EXIT.badInput);
+      });
+    }
     for (const { name, bytes } of files) {
       await replaceFile(join(out, name), [bytes]);
       console.log(join(out, name));

@@ -27,6 +27,7 @@ const SHUFFLE = 0x73687566;
 /** What one result of `Split.batches` goes through. */
 export interface Pass {
   take: Split['take'];
+  options: Required<BatchOptions>;
   /** The examples of each batch. */
   indices(): Iterable<Int32Array>;
 }
@@ -69,7 +70,7 @@ export class Split {
         for (const each of indices()) yield take(each);
       },
     };
-    passes.set(batches, { take, indices });
+    passes.set(batches, { take, options: { batchSize, shuffle, seed, epoch, dropRemainder }, indices });
     return batches;
   }
 }

@@ -112,6 +112,7 @@ const layoutsOf = (parts: Part[]): tf.Tensor => tf.stack(parts.map(({ tensors })
 
 export const allToAllV = (capacity: number): Collective => ({
   name: 'allToAllV',
+  call: { method: 'allToAllV', capacity },
   agreeOn: ({ dtype }) => dtype,
   result({ dtype }) {
     if (Number.isInteger(capacity) && capacity >= 0) return { dtype, shape: [capacity] };

@@ -44,6 +44,7 @@ export function allReduce(op: ReduceOp, inHalves: boolean): Collective {
   const onTheWire = (tensor: tf.Tensor): tf.Tensor => (inHalves ? asHalf(tensor) : tensor);
   return {
     name: `allReduce('${op}')${inHalves ? ' in float16' : ''}`,
+    call: { method: 'allReduce', op, half: inHalves },
     result(sent) {
       if (inHalves && sent.dtype !== 'float32')
         throw new Error(`Only floats can be sent as float16, not ${sent.dtype}.`);
@@ -57,6 +58,7 @@ export function allReduce(op: ReduceOp, inHalves: boolean): Collective {
 
 export const broadcast = (root: number): Collective => ({
   name: `broadcast from replica ${root}`,
+  call: { method: 'broadcast', root },
   result: (sent) => sent,
   join: (parts) => new Array(parts.length).fill(parts.find(({ replica }) => replica === root)!.tensors[0]),
   traffic: (parts) => (parts.length > 1 ? parts[0].tensors[0].size : 0),
@@ -64,6 +66,7 @@ export const broadcast = (root: number): Collective => ({
 
 export const allGather: Collective = {
   name: 'allGather',
+  call: { method: 'allGather' },
   agreeOn: ({ dtype, shape }) => `${dtype} rows of shape ${describeShape(shape.slice(1))}`,
   result(sent, shapesSent) {
     checkRows('allGather', sent);
@@ -75,6 +78,7 @@ export const allGather: Collective = {
 
 export const reduceScatter = (op: ReduceOp, rank: number, members: number): Collective => ({
   name: `reduceScatter('${op}')`,
+  call: { method: 'reduceScatter', op },
   result(sent) {
     checkRows('reduceScatter', sent);
     return reducedSpec({ ...sent, shape: sent.shape.with(0, shardsOf(sent.shape[0], members)[rank].size) }, op);
@@ -89,6 +93,7 @@ export const reduceScatter = (op: ReduceOp, rank: number, members: number): Coll
 
 export const allToAll = (members: number): Collective => ({
   name: 'allToAll',
+  call: { method: 'allToAll' },
   result(sent) {
     checkRows('allToAll', sent);
     if (sent.shape[0] % members === 0) return sent;

@@ -1,7 +1,7 @@
 // Wires collectives. Replicas are traced one after another, so a call gives a pending node at first. Once all have
 // been traced, the calls that meet are joined with ordinary ops.
 import * as tf from '@tensorflow/tfjs';
-import type { Node, Origin, Spec } from '../graph/node.ts';
+import type { Attrs, Node, Origin, Spec } from '../graph/node.ts';
 import type { Tracer } from '../graph/tracer.ts';
 import type { Group } from './groups.ts';
 import { matchCalls } from './matching.ts';
@@ -18,6 +18,8 @@ export interface Part {
 export interface Collective {
   /** Such as `allReduce('sum')`. All members must give the same. */
   name: string;
+  /** The same as data: the method of `Replica`, and its arguments. */
+  call: Attrs & { method: string };
   /** What else the members must agree on: by default, the dtype and the shape that they send. */
   agreeOn?(sent: Spec): string;
   /** `shapesSent` gives the shapes that all members send, at the price of tracing them again. */
@@ -101,6 +103,12 @@ export class Exchange {
       collective.result(sent[0], () => this.shapesSentWith(call)),
       origin,
     ));
+    if (tracer.outlining)
+      Object.assign(result, {
+        op: '@collective',
+        inputs: { ...sent },
+        attrs: { ...collective.call, group: group.name },
+      });
     tracer.log.push({ op: 'Collective', node: result });
     if (result.dtype !== 'float32' || sent[0].dtype !== 'float32') return tracer.tensorOf(result);
 
@@ -118,7 +126,8 @@ export class Exchange {
   }
 
   wire(): Transfer[] {
-    return matchCalls(this.calls).flatMap((calls) =>
+    const matches = matchCalls(this.calls);
+    return (this.tracer.outlining ? [] : matches).flatMap((calls) =>
       this.tracer.within({ ...calls[0].origin, replica: undefined }, () => this.wireOne(calls)),
     );
   }

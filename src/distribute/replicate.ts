@@ -24,8 +24,12 @@ let current: Replica | undefined;
 
 export const replicaInTrace = (): Replica | undefined => current;
 
+/** It tells an export whether a layer has asked for its replica. */
+export const replicaRequests = { count: 0 };
+
 /** The replica that the calling code runs on. It is how a layer reaches the collectives. */
 export function currentReplica(): Replica {
+  replicaRequests.count++;
   if (current) return current;
   throw new Error(
     'currentReplica() works only on a replica: in the model, the loss, a hook that receives replica, or strategy.run.',

@@ -5,16 +5,16 @@ import type { Tracer } from './tracer.ts';
 
 type AnyOp = (...args: never[]) => unknown;
 
-/** Gives the calls that `applies` to over to `standIn`, and the others to whatever took them so far. */
+/** Gives the calls that `applies` to over to `standIn`, and the others to whatever took them so far: to `usual`. */
 function override<Op extends AnyOp>(
   name: string,
   applies: () => boolean,
-  standIn: (stock: Op, ...args: Parameters<Op>) => unknown,
+  standIn: (ops: { stock: Op; usual: Op }, ...args: Parameters<Op>) => unknown,
 ): void {
   const earlier = internals.opOverrides.get(name);
   internals.opOverrides.set(name, (stock: Op, ...args: never[]) => {
-    if (applies()) return standIn(stock, ...(args as Parameters<Op>));
-    return earlier ? earlier(stock as never, ...args) : stock(...args);
+    const usual = (earlier ? (...given: never[]) => earlier(stock as never, ...given) : stock) as Op;
+    return applies() ? standIn({ stock, usual }, ...(args as Parameters<Op>)) : usual(...args);
   });
 }
 
@@ -25,7 +25,7 @@ export function overrideInTraces<Op extends AnyOp>(
   override<Op>(
     name,
     () => activeTracer() !== undefined,
-    (stock, ...args) => traced({ tracer: activeTracer()!, stock }, ...args),
+    ({ stock }, ...args) => traced({ tracer: activeTracer()!, stock }, ...args),
   );
 }
 
@@ -33,5 +33,20 @@ export function overrideOutsideTraces<Op extends AnyOp>(
   name: string,
   eager: (stock: Op, ...args: Parameters<Op>) => unknown,
 ): void {
-  override(name, () => activeTracer() === undefined, eager);
+  override<Op>(
+    name,
+    () => activeTracer() === undefined,
+    ({ stock }, ...args) => eager(stock, ...args),
+  );
+}
+
+export function overrideInOutlines<Op extends AnyOp>(
+  name: string,
+  outline: (usual: Op, ...args: Parameters<Op>) => unknown,
+): void {
+  override<Op>(
+    name,
+    () => activeTracer()?.outlining === true,
+    ({ usual }, ...args) => outline(usual, ...args),
+  );
 }

@@ -51,6 +51,8 @@ export class Tracer {
   origin: Origin = { hook: '' };
   /** Marks the scalars made meanwhile as ones that never change, which kernels may hold as literals. */
   fixedConstants = false;
+  /** The trace is to be read and not run: it folds no constants, wires no collectives, and keeps what is `outlined`. */
+  outlining = false;
   /** What `Variable.assign` has stored so far, by the variable's name. */
   assigned = new Map<string, Node>();
   readonly checks: Check[] = [];
@@ -68,6 +70,8 @@ export class Tracer {
   readonly sites: Error[] = [];
   /** Those of a trace that this one is expected to repeat. Capturing them takes a third of a trace's time. */
   borrowedSites: Error[] = [];
+  /** Without them, an op has only its hook. */
+  withSites = true;
   readonly rules: OpRules;
   private readonly backend: tf.KernelBackend;
 
@@ -77,6 +81,7 @@ export class Tracer {
   }
 
   here(): Origin {
+    if (!this.withSites) return this.origin;
     const site = this.borrowedSites[this.sites.length] ?? new Error();
     this.sites.push(site);
     return { ...this.origin, site, outer: this.origin };
@@ -187,6 +192,7 @@ export class Tracer {
   private fold(node: Node): Node {
     const inputs = Object.values(node.inputs);
     if (sizeOf(node.shape) === 0) return this.filled(node, 0);
+    if (this.outlining) return node;
     const foldable =
       inputs.every(({ op }) => op === 'Const') && [node, ...inputs].every(({ shape }) => sizeOf(shape) <= FOLDED_SIZE);
     return foldable ? this.constant(node, this.valuesOf(node)!) : node;

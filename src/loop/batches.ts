@@ -43,13 +43,12 @@ async function* onHost(
   }
 }
 
-/** All batches of an epoch, and their number where that is known beforehand. */
-export async function epochBatches(
-  setup: Setup,
+/** What the hooks give for an epoch. */
+export async function epochSource(
+  { hooks, settings, dataset }: Setup,
   control: Control,
   epoch: number,
-): Promise<{ length?: number; batches: AsyncGenerator<HostBatch> }> {
-  const { hooks, settings, dataset } = setup;
+): Promise<{ source: Batches; origin: Origin }> {
   const { seed } = settings;
   const origin = { hook: hooks.makeBatches ? 'makeBatches' : 'createDataset' };
   seedRandom(seed, 'epoch', epoch);
@@ -58,6 +57,18 @@ export async function epochBatches(
       ? hooks.makeBatches({ ...batchSizes(settings), dataset, epoch, seed })
       : defaultBatches(dataset, epoch, settings),
   );
+  return { source, origin };
+}
+
+/** All batches of an epoch, and their number where that is known beforehand. */
+export async function epochBatches(
+  setup: Setup,
+  control: Control,
+  epoch: number,
+): Promise<{ length?: number; batches: AsyncGenerator<HostBatch> }> {
+  const { settings } = setup;
+  const { seed } = settings;
+  const { source, origin } = await epochSource(setup, control, epoch);
   async function* batches(): AsyncGenerator<HostBatch> {
     let none = true;
     for await (const batch of onHost(setup, control, origin, source, (index) =>

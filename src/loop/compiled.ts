@@ -101,7 +101,8 @@ export class Compiled<Results> {
   private readonly seen = new Set<string>();
   /** The newest trace, and whether it came out as the one before it of its form. */
   private latest?: { form: string; trace: Trace; steady: boolean };
-  private reduction?: Reduction;
+  /** Of a scalar loss, once a trace has met one. */
+  reduction?: Reduction;
   private everyStep = false;
 
   constructor(run: Surroundings, purpose: Purpose<Results>) {

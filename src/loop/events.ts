@@ -59,6 +59,14 @@ export interface Checkpoint {
   graph?: { batch: string; hash: string };
 }
 
+/** What an export to PyTorch gives beside its files. */
+export interface TorchProject {
+  /** Fields of its export.json. */
+  facts: { metrics: [name: string, reduce: string][] };
+  start: Checkpoint;
+  warnings: string[];
+}
+
 /** What an edit made of the weights, by name. */
 export interface CarryOver {
   kept: string[];
@@ -272,7 +280,7 @@ export type RunEvent =
   /** It does so in a profile. */
   | { type: 'profiled'; profile: StepProfile }
   /** It does so in an export of the model. */
-  | { type: 'exported'; files: ExportedFile[] }
+  | { type: 'exported'; files: ExportedFile[]; torch?: TorchProject }
   /** And so does this, for a new file. */
   | ({ type: 'predicted' } & Predicted);
 

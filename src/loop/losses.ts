@@ -2,6 +2,7 @@
 import * as tf from '@tensorflow/tfjs';
 import { describeShape, describeValue } from '../graph/nest.ts';
 import type { Node } from '../graph/node.ts';
+import { outlined } from '../graph/outline.ts';
 import { overrideInTraces } from '../graph/override.ts';
 import { activeTracer, checkValues } from '../graph/trace.ts';
 import { withDefaults } from './options.ts';
@@ -86,11 +87,13 @@ export function sparseCrossEntropy(labels: tf.Tensor, logits: tf.Tensor, options
     const classes = logits.shape.at(-1)!;
     const rule = `the model has ${classes} outputs, so labels are whole numbers from 0 to ${classes - 1}`;
     checkLabels(chosen, (label) => Number.isInteger(label) && label >= 0 && label < classes, rule);
-    const targets = chosen
-      .toInt()
-      .expandDims(-1)
-      .equal(tf.range(0, classes, 1, 'int32'));
-    return entropy('sparseCrossEntropy', targets.toFloat(), tf.logSoftmax(logitsOf(logits)), options);
+    const [ids, z] = [chosen.toInt(), logitsOf(logits)];
+    const body = (): tf.Tensor => {
+      const targets = ids.expandDims(-1).equal(tf.range(0, classes, 1, 'int32'));
+      return entropy('sparseCrossEntropy', targets.toFloat(), tf.logSoftmax(z), options);
+    };
+    const smoothing = options?.labelSmoothing ?? 0;
+    return options?.classWeights ? body() : outlined('@crossEntropy', { z, ids }, { smoothing }, body);
   };
   return perExample('sparseCrossEntropy', labels, logits, compute, (shape) => shape.slice(0, -1));
 }
@@ -110,8 +113,13 @@ export const binaryCrossEntropy = (
   perExample('binaryCrossEntropy', labels, logits, (given) => {
     checkLabels(given, (label) => label >= 0 && label <= 1, 'binary labels lie between 0 and 1');
     const [yes, z] = [given.toFloat(), logitsOf(logits, 'sigmoid')];
-    const logChances = tf.stack([z, z.neg()], z.rank).softplus().neg();
-    return entropy('binaryCrossEntropy', tf.stack([tf.sub(1, yes), yes], yes.rank), logChances, options);
+    const body = (): tf.Tensor => {
+      const logChances = tf.stack([z, z.neg()], z.rank).softplus().neg();
+      return entropy('binaryCrossEntropy', tf.stack([tf.sub(1, yes), yes], yes.rank), logChances, options);
+    };
+    return options?.classWeights || options?.labelSmoothing
+      ? body()
+      : outlined('@binaryCrossEntropy', { z, yes }, {}, body);
   });
 
 export const meanSquaredError = (labels: tf.Tensor, predictions: tf.Tensor): tf.Tensor =>

@@ -3,6 +3,7 @@ import * as tf from '@tensorflow/tfjs';
 import { replicaInTrace } from '../distribute/replicate.ts';
 import { describeShape, describeValue } from '../graph/nest.ts';
 import type { Values } from '../graph/node.ts';
+import { outlined } from '../graph/outline.ts';
 import { checkKeys, isObject } from '../graph/spelling.ts';
 import { activeTracer } from '../graph/trace.ts';
 import type { Measure, Tracer } from '../graph/tracer.ts';
@@ -42,6 +43,7 @@ function measure(tracer: Tracer, name: string, given: Measurable): void {
   const { value, reduce = 'mean', weight } = weighted(name, given);
   const other = tracer.measures.find((each) => each.name === name && each.reduce !== reduce);
   if (other) throw new Error(`${name} is logged both as a ${other.reduce} and as a ${reduce}.`);
+  if (tracer.outlining) return void outlined('@log', { value, weight }, { name, reduce }, () => value);
   const rows = replicaInTrace()?.shard.size ?? 1;
   if (rows === 0 || value.size === 0) return;
   const [part, count] = weight

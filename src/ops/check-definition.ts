@@ -9,7 +9,7 @@ import { attrsOf, isVariable, plainName } from './signature.ts';
 export const KINDS = ['elementwise', 'lower', 'kernel', 'compose', 'host'] as const;
 
 const FUNCTIONS = [...KINDS, 'shape', 'gradient', 'example'];
-const KEYS = ['name', 'inputs', 'outputs', 'attrs', ...FUNCTIONS, 'build', 'standsIn', 'replaces'];
+const KEYS = ['name', 'inputs', 'outputs', 'attrs', ...FUNCTIONS, 'build', 'standsIn', 'replaces', 'torch'];
 
 /** `constructor` and its kin are in every object. */
 const isName = (name: unknown): name is string =>
@@ -69,6 +69,8 @@ export function checked(given: OpDefinition, isDefined: (name: string) => boolea
     if (FUNCTIONS.includes(key) && value !== undefined && typeof value !== 'function')
       throw new Error(`The ${key} of ${name} must be a function, but is ${describeValue(value)}.`);
   }
+  if (given.torch !== undefined && (typeof given.torch !== 'string' || given.torch.trim() === ''))
+    throw new Error(`The torch of ${name} must be a Python expression in a text, but is ${shown(given.torch)}.`);
   const kinds = KINDS.filter((kind) => given[kind]);
   const oracle = kinds.length === 2 && kinds[1] === 'host' && kinds[0] !== 'compose';
   if (kinds.length !== 1 && !oracle)

@@ -117,6 +117,12 @@ export interface OpDefinition<
     y: Results<Outputs, tf.Tensor>,
   ): Partial<Named<Inputs, tf.Tensor>>;
 
+  /**
+   * The op in an export to PyTorch: a Python expression over its inputs and attributes, `torch` and `F`. It gives a
+   * tuple for several outputs. PyTorch takes its gradient. An op with `compose` needs none.
+   */
+  torch?: string;
+
   standsIn?: StandIn<A> | StandIn<A>[];
   /** In a traced hook, these calls become the op. */
   replaces?: Replacement<A> | Replacement<A>[];

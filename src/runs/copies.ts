@@ -2,12 +2,11 @@
 import { keysUnder, write, type Writing } from './database.ts';
 import { PART_STORES, type RunRecord } from './format.ts';
 import { deleteUnusedPictures } from './grids.ts';
-import { newRunId, rewind } from './history.ts';
+import { forkAt, newRunId } from './history.ts';
 import { getRun } from './library.ts';
 import { deleteLogsAfter, loggedSince, putLogged } from './logs.ts';
 import { putNumerics } from './numerics.ts';
 import { metricsSince, putMetrics } from './stored-metrics.ts';
-import { versionAt } from './versions.ts';
 
 /** One value at a time, since a run's checkpoints may not fit in memory together. */
 async function copyPart(
@@ -37,27 +36,16 @@ export function duplicateRun(id: string, as: Pick<RunRecord, 'number' | 'name'>)
   });
 }
 
-/** Makes a stopped run that stands where its parent stood at a checkpoint, with the code and settings of that moment. */
+/** Stores a fork of a run, at one of its checkpoints. */
 export function forkRun(parent: NonNullable<RunRecord['parent']>, number: number): Promise<RunRecord> {
   const { id, step } = parent;
   return write(async (transaction) => {
-    const history = await getRun(transaction, id);
-    if (!history) throw new Error(GONE);
-    if (!history.savedCheckpoints.includes(step))
+    const original = await getRun(transaction, id);
+    if (!original) throw new Error(GONE);
+    if (!original.savedCheckpoints.includes(step))
       throw new Error(`Its checkpoint at step ${step} is no longer stored.`);
-    rewind(history, step);
-    const record: RunRecord = {
-      ...history.record,
-      ...versionAt(history.record, step),
-      id: newRunId(),
-      number,
-      createdAt: Date.now(),
-      parent,
-      edits: history.record.edits?.filter((edit) => edit.step < step),
-      status: 'stopped',
-      hasSeries: true,
-    };
-    for (const field of ['name', 'note', 'pinned', 'summary', 'failure'] as const) delete record[field];
+    const history = forkAt(original, parent, number);
+    const { record } = history;
     const run = record.id;
     await transaction.objectStore('runs').put(record);
 
@@ -71,8 +59,7 @@ export function forkRun(parent: NonNullable<RunRecord['parent']>, number: number
     await putNumerics(transaction, run, history);
     await putLogged(transaction, run, loggedSince(history.logged, 0));
     await putMetrics(transaction, run, metricsSince(history.metrics, 0));
-    const text = `Forked from ${parent.name} at step ${step}.`;
-    await transaction.objectStore('consoles').put([{ level: 'info', text }], [run]);
+    await transaction.objectStore('consoles').put(history.console, [run]);
     return record;
   });
 }

@@ -6,6 +6,7 @@ import type { ConsoleLine, Grid, Log, ReplicaSample, RunRecord, Validation } fro
 import { Logged } from './logged.ts';
 import { Metrics } from './metrics.ts';
 import { withDiagnosis, type Numerics } from './numerics.ts';
+import { versionAt } from './versions.ts';
 
 export interface History extends Numerics {
   record: RunRecord;
@@ -72,6 +73,29 @@ export function rewind(history: History, step: number): void {
   history.record.step = step;
   history.record.epoch = history.metrics.columns.epoch[step - 1] ?? 0;
   history.record.validation = history.validations.at(-1);
+}
+
+export const runName = ({ name, file, number }: RunRecord): string => name ?? `${file} #${number}`;
+
+/** A new, stopped run that stands where its parent stood at a step, with the code and settings of that moment. */
+export function forkAt(original: History, parent: NonNullable<RunRecord['parent']>, number: number): History {
+  const { name, step } = parent;
+  const record: RunRecord = {
+    ...original.record,
+    ...versionAt(original.record, step),
+    id: newRunId(),
+    number,
+    createdAt: Date.now(),
+    parent,
+    edits: original.record.edits?.filter((edit) => edit.step < step),
+    status: 'stopped',
+    hasSeries: true,
+  };
+  for (const field of ['name', 'note', 'pinned', 'summary', 'failure'] as const) delete record[field];
+  const text = `Forked from ${name} at step ${step}.`;
+  const fork: History = { ...original, record, logged: original.logged.copy(), console: [{ level: 'info', text }] };
+  rewind(fork, step);
+  return fork;
 }
 
 /** Gives the part of a `log` event that the history does not keep. */

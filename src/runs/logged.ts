@@ -32,6 +32,11 @@ export class Logged {
     return this.series.get(name)!;
   }
 
+  /** It shares the series, so it can be rewound but not added to. */
+  copy(): Logged {
+    return Object.assign(new Logged(), { series: new Map(this.series), plots: new Map(this.plots) });
+  }
+
   /** Forgets what was logged past `step`. */
   rewind(step: number): void {
     for (const [name, series] of this.series) {

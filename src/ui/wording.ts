@@ -42,4 +42,4 @@ export function moment(time: number): string {
   return Number.isNaN(new Date(time).getTime()) ? 'unknown' : moments.format(time);
 }
 
-export const runName = ({ name, file, number }: RunRecord): string => name ?? `${file} #${number}`;
+export { runName } from '../runs/history.ts';

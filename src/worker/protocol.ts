@@ -36,6 +36,8 @@ export interface RunRequest {
   edited?: boolean;
   /** Trains nothing, but gives the model with the weights of `resumeFrom`, as the files of a TensorFlow.js model. */
   exportModel?: boolean;
+  /** Trains nothing, but gives a PyTorch project that goes on from `resumeFrom`. */
+  exportTorch?: boolean;
   /** Trains nothing, but reads these files as the run's data was read, and predicts with the weights of `resumeFrom`. */
   predictFor?: AttachedFile[];
   /** Settles what those files leave ambiguous. */

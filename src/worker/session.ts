@@ -65,6 +65,11 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
       const { model } = await setUp(settings);
       return outlet.emit({ type: 'exported', files: await exportModel(model, request.resumeFrom!) });
     }
+    if (request.exportTorch) {
+      const { exportProject } = await import('../torch/project.ts');
+      const idle = new Run(await setUp(settings), (device = openHost()), control, outlet);
+      return outlet.emit({ type: 'exported', ...(await exportProject(idle, request.resumeFrom!)) });
+    }
     if (request.checkOps) {
       // The ops are checked even if the hooks are not ready to train.
       await setUp(settings)

@@ -1,25 +1,10 @@
 // An op's inputs and outputs as files that NumPy loads, with a record of what went wrong.
-import type { DType, Node, Values } from '../../graph/node.ts';
+import type { Node } from '../../graph/node.ts';
 import { spellNonFinite } from '../../graph/json.ts';
+import { encodeNpy } from '../../data/npy.ts';
 import type { ExportedFile } from '../events.ts';
 import { inputsOf, type Replay } from './replay.ts';
 import type { Finding } from './reports.ts';
-
-const DESCRIPTIONS: Record<DType, string> = { float32: '<f4', int32: '<i4', bool: '|b1' };
-
-/** Version 1.0 of the format: a magic text, the header's length, and a header that ends on a multiple of 64 bytes. */
-function npy({ shape, dtype }: Node, values: Values): Uint8Array<ArrayBuffer> {
-  const lengths = shape.map((length) => `${length},`).join(' ');
-  const fields = `{'descr': '${DESCRIPTIONS[dtype]}', 'fortran_order': False, 'shape': (${lengths}), }`;
-  const length = Math.ceil((10 + fields.length + 1) / 64) * 64 - 10;
-  const head = `\x93NUMPY\x01\x00${String.fromCharCode(length & 255, length >> 8)}${fields.padEnd(length - 1)}\n`;
-  const data =
-    dtype === 'bool' ? Uint8Array.from(values) : new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
-  const bytes = new Uint8Array(head.length + data.length);
-  bytes.set(Uint8Array.from(head, (character) => character.charCodeAt(0)));
-  bytes.set(data, head.length);
-  return bytes;
-}
 
 /** A layer's name is the user's text. What a file system refuses goes the way of the dot, the slashes and the space. */
 const namePart = (text: string): string => [...text.replace(/[./\\\s:*?"<>|\p{C}]/gu, '_')].slice(0, 40).join('');
@@ -36,7 +21,7 @@ export function dumpOf(step: number, finding: Finding, replay: Replay): Exported
   };
   const stem = Object.values(ids).join('.');
   const filesOf = (role: string, nodes: Node[]): ExportedFile[] =>
-    nodes.map((each, place) => ({ name: `${stem}.${role}.${place}.npy`, bytes: npy(each, replay.of(each)) }));
+    nodes.map((each, place) => ({ name: `${stem}.${role}.${place}.npy`, bytes: encodeNpy(each, replay.of(each)) }));
   const [inputs, outputs] = [filesOf('input', inputsOf(node)), filesOf('output', [node])];
   const record = {
     ...ids,

@@ -134,9 +134,11 @@ export function feedShard(tracer: Tracer, { like }: HostBatch, replica: number, 
   return mapTensors(like, feed) as Batch;
 }
 
+export const [RATE_FEED, STEP_FEED] = ['the rate', 'the step'];
+
 export function feedScalars(tracer: Tracer): { lr: tf.Scalar; step: tf.Scalar } {
   const scalar = (name: string): tf.Scalar => tracer.feed(name, { shape: [], dtype: 'float32' }) as tf.Scalar;
-  return { lr: scalar('the rate'), step: scalar('the step') };
+  return { lr: scalar(RATE_FEED), step: scalar(STEP_FEED) };
 }
 
 /** The numbers of one run of a graph. `part` tells the batches of a validation apart, and is 0 in training. */
@@ -151,8 +153,8 @@ export interface Moment {
 export function feedsOf(batch: HostBatch, replicas: number, moment: Moment, values = batch.values()): Feeds {
   const { seed, step, lr, part } = moment;
   const feeds: Feeds = {
-    'the rate': Float32Array.of(lr),
-    'the step': Float32Array.of(step),
+    [RATE_FEED]: Float32Array.of(lr),
+    [STEP_FEED]: Float32Array.of(step),
     [KEY_FEED]: randomKey(seed, step, part),
   };
   shardsOf(batch.examples, replicas).forEach(({ start, size }, replica) =>

@@ -1,5 +1,6 @@
 // Traces each replica's pass over its shard: forward in validation, forward and backward in training.
 import * as tf from '@tensorflow/tfjs';
+import { replicaInTrace } from '../../distribute/replicate.ts';
 import { shardsOf, type Shard } from '../../distribute/shards.ts';
 import { mapTensors, tensorsIn } from '../../graph/nest.ts';
 import type { Tracer } from '../../graph/tracer.ts';
@@ -36,18 +37,19 @@ export function joined<T>(nests: T[], shards: Shard[]): T {
   }) as T;
 }
 
-function judgementOf({ output, batch, lossInput }: Forward, { classes }: Setup): Judgement | undefined {
+export function judgementOf({ output, batch, lossInput }: Forward, { classes }: Setup): Judgement | undefined {
   // Where the model gives several tensors, the loss's input shows which of them is the prediction.
   const [prediction, labels] = output instanceof tf.Tensor ? [output, partOf(batch, 'labels')] : [lossInput].flat();
   return judge(prediction, labels, classes?.length);
 }
 
-function traceMetrics(tracer: Tracer, { hooks, model }: Setup, pass: Forward, judgement?: Judgement): void {
+export function traceMetrics(tracer: Tracer, { hooks, model }: Setup, pass: Forward, judgement?: Judgement): void {
   const { context, output, batch, loss } = pass;
-  const empty = context.replica.shard.size === 0;
+  const { id, shard } = replicaInTrace()!;
+  const empty = shard.size === 0;
   const accuracy = empty ? tf.zeros([0]) : judgement?.confidence && accuracyOf(judgement);
   const metrics = inHook(tracer, 'metrics', () => hooks.metrics({ ...context, output, batch, model, loss, accuracy }));
-  tracer.within({ hook: 'metrics', replica: context.replica.id }, () => measureAll(tracer, metrics));
+  tracer.within({ hook: 'metrics', replica: id }, () => measureAll(tracer, metrics));
 }
 
 export function tracePasses(

@@ -19,14 +19,14 @@ export interface ValidationResults {
 }
 
 /** These graphs store no variable, so what the hooks assign lasts for the one pass. */
-function prepare(tracer: Tracer, setup: Setup): void {
+export function beforeEvaluation(tracer: Tracer, setup: Setup): void {
   const context = { ...tracedContext(tracer, setup, false), model: setup.model };
   for (const hook of callbackHooks(setup.hooks, 'beforeEvaluation'))
     inHook(tracer, 'beforeEvaluation', () => hook(context) ?? null);
 }
 
 export const traceValidation: TraceBatch<ValidationResults> = (tracer, setup, batch, reduction) => {
-  prepare(tracer, setup);
+  beforeEvaluation(tracer, setup);
   const forwards = tracePasses(tracer, setup, batch, false, reduction).flatMap((pass) => pass.forward ?? []);
   const judgements = forwards.map(({ judgement }) => judgement);
   const lossSum = total(forwards.map((each) => each.lossSum));
@@ -44,7 +44,7 @@ export const traceValidation: TraceBatch<ValidationResults> = (tracer, setup, ba
 };
 
 export const tracePrediction: TraceBatch<unknown> = (tracer, setup, batch) => {
-  prepare(tracer, setup);
+  beforeEvaluation(tracer, setup);
   const shards = shardsOf(batch.examples, setup.strategy.replicas);
   const outputs = setup.strategy.trace(tracer, {
     shards,

@@ -9,3 +9,12 @@ export interface Exporter {
 
 /** Its message is all that the user needs to see. */
 export class ExportError extends Error {}
+
+export async function exported(
+  exporter: Exporter,
+  request: RunRequest,
+): Promise<Extract<Ending, { type: 'exported' }>> {
+  const ending = await exporter.runHooks(request);
+  if (ending.type === 'exported') return ending;
+  throw new ExportError(ending.type === 'failed' ? ending.failure.message : 'The export was stopped.');
+}

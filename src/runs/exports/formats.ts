@@ -20,6 +20,11 @@ export const EXPORT_FORMATS = {
     of: 'weights',
     make: async ({ history }, ...rest) => (await import('./weights.ts')).modelFiles(history, ...rest),
   },
+  torch: {
+    label: 'PyTorch project',
+    of: 'weights',
+    make: async (...all) => (await import('./torch.ts')).projectFiles(...all),
+  },
   csv: { label: 'Metrics as CSV', of: 'metrics', make: async (run) => (await import('./csv.ts')).csvFiles(run) },
   tensorboard: {
     label: 'TensorBoard events',

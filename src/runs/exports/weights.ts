@@ -13,7 +13,7 @@ import { attachedFiles } from '../files.ts';
 import type { RunRecord } from '../format.ts';
 import type { History } from '../history.ts';
 import { versionAt } from '../versions.ts';
-import { ExportError, type Exporter } from './exporter.ts';
+import { exported, ExportError, type Exporter } from './exporter.ts';
 
 const NO_WEIGHTS = ['optimizer/', 'slots/', BEFORE_END_PREFIX];
 
@@ -47,12 +47,10 @@ export async function modelFiles(
   checkpoint: Checkpoint,
   exporter: Exporter,
 ): Promise<ExportedFile[]> {
-  const ending = await exporter.runHooks({ ...requestAt(history, checkpoint), exportModel: true });
-  if (ending.type !== 'exported')
-    throw new ExportError(ending.type === 'failed' ? ending.failure.message : 'The export was stopped.');
+  const { files } = await exported(exporter, { ...requestAt(history, checkpoint), exportModel: true });
   if (lacksWeights(history.record, checkpoint))
     exporter.warn(`${LEFT_OUT} They are exported as createModel makes them, as a resume would have them.`);
-  return ending.files;
+  return files;
 }
 
 function tensorsOfModel([json, weights]: ExportedFile[]): Tensor[] {
