@@ -1,5 +1,4 @@
 // How numbers, times and runs are written on the screen.
-import type { RunRecord } from '../runs/format.ts';
 
 const WHOLE = new Intl.NumberFormat('en');
 
