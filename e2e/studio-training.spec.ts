@@ -107,7 +107,8 @@ test('validation is laid over the training curves, and a finished run is not res
   await studio.press('Run', 'Finished');
   await expect(studio.setting('Epochs')).toHaveValue('2');
   await expect(studio.region('Progress')).toContainText('epoch 2/2 · step 120/120');
-  for (const chart of ['Loss', 'Accuracy']) await expect(studio.figure(chart).locator('circle')).toHaveCount(2);
+  for (const chart of ['Loss', 'Accuracy'])
+    await expect(studio.figure(chart).locator('.validation circle')).toHaveCount(2);
   await expect(studio.button('Resume')).toBeDisabled();
 });
 
