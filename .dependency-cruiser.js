@@ -31,7 +31,8 @@ const MAY_IMPORT = {
   benchmark: [PROTOCOL, 'api', 'kernels/language/wasm-encoding.ts', 'kernels/language/wasm.ts'],
   // It takes the recipes as text, through `import.meta.glob`, which is no import.
   ui: [PROTOCOL, CLIENT, 'worker/link.ts', 'runs', 'ingest', 'benchmark'],
-  cli: [PROTOCOL, CLIENT, 'runs', 'ingest'],
+  cli: [PROTOCOL, CLIENT, 'runs', 'ingest', 'offline/headers.ts'],
+  offline: [],
 };
 
 const TESTS = String.raw`\.(test|testing)\.tsx?$`;

@@ -1,15 +1,16 @@
 import { fileURLToPath } from 'node:url';
 import react from '@vitejs/plugin-react';
 import { defineConfig } from 'vitest/config';
-import { ISOLATION_HEADERS } from './src/cli/headers.ts';
+import { ISOLATION_HEADERS } from './src/offline/headers.ts';
 import { editorTypes } from './tooling/editor-types.ts';
+import { serviceWorker } from './tooling/offline.ts';
 import { patchedTfjs } from './tooling/tfjs.ts';
 
 const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
 
 export default defineConfig({
   base: './',
-  plugins: [react(), patchedTfjs(), editorTypes()],
+  plugins: [react(), patchedTfjs(), editorTypes(), serviceWorker()],
   resolve: { alias: { 'lockstep-studio': path('src/api/index.ts') } },
   worker: { format: 'es' },
   // The dev server does not look into workers, and would reload the page on meeting their imports at the first Run.
@@ -23,5 +24,5 @@ export default defineConfig({
     chunkSizeWarningLimit: 8000,
     rolldownOptions: { input: [path('index.html'), path('headless.html'), path('benchmark.html')] },
   },
-  test: { include: ['{src,tooling,bench}/**/*.test.{ts,tsx}'], testTimeout: 60_000 },
+  test: { include: ['{src,tooling,bench}/**/*.test.{ts,tsx}'], testTimeout: 60_000, maxWorkers: '100%' },
 });

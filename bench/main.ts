@@ -6,6 +6,7 @@ import { alternate, problemOf, type Results } from '../src/benchmark/rounds.ts';
 import { matmulTable, stepTable } from '../src/benchmark/table.ts';
 import { stepTargets, targetTable } from '../src/benchmark/targets.ts';
 import { wholeNumber } from '../src/cli/flags.ts';
+import { chartsReport } from './charts.ts';
 import { dataReport } from './data.ts';
 import { isOfLimits, measureLimits, selectLimits } from './limits/limits.ts';
 import { buildPeers, describeMachine, measure } from './measure.ts';
@@ -50,6 +51,7 @@ const REPORTS = new Map([
   ['numerics', numericsReport],
   ['precision', precisionReport],
   ['storage', storageReport],
+  ['charts', chartsReport],
   ['data', dataReport],
 ]);
 
@@ -77,7 +79,7 @@ await program
   .name('npm run bench --')
   .argument(
     '[filters...]',
-    'time only the cases that have all the words of a filter, as in cnn:cpu, jax-js, targets, limits, limits:memory, numerics, precision, storage or data',
+    'time only the cases that have all the words of a filter, as in cnn:cpu, jax-js, targets, limits, limits:memory, numerics, precision, storage, charts or data',
   )
   .option('--rounds <n>', 'how often to time each case', wholeNumber(1), 3)
   .option('--steps <n>', 'the steps to time, in place of two seconds of them', wholeNumber(1))

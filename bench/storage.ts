@@ -1,13 +1,6 @@
 // What keeping runs costs, measured in the studio's own page.
-import { readFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
-import { build } from 'rolldown';
-import { inStudio, openDraft, press } from './studio.ts';
 import { figure, median } from '../src/benchmark/figures.ts';
-
-const path = (relative: string): string => fileURLToPath(new URL(relative, import.meta.url));
-
-const CNN = readFileSync(path('../src/recipes/fashion-cnn.ts'), 'utf8');
+import { CNN, inStudio, openDraft, press, seedRuns } from './studio.ts';
 
 /** A checkpoint every 10 s is lost in the noise of a run, so they are taken far more often and the cost is scaled. */
 const [STEPS, EVERY_STEPS, REGULAR_MS] = [600, 10, 10_000];
@@ -70,10 +63,8 @@ const WATCH_DRAWING = `
   }).observe(document, { childList: true, subtree: true, attributes: true });`;
 
 async function msToOpen(lengths: number[], rounds: number): Promise<Opening> {
-  const { output } = await build({ input: path('storage-seed.ts'), write: false, output: { format: 'iife' } });
   return inStudio(async (page) => {
-    await page.addScriptTag({ content: output[0].code });
-    await page.evaluate(([source, all]) => window.seedRuns(source, all), [CNN, lengths] as const);
+    await seedRuns(page, lengths);
     await page.addInitScript(WATCH_DRAWING);
     const drawn = async (): Promise<number> =>
       Number(await page.locator('body[data-drawn-after]').getAttribute('data-drawn-after'));

@@ -45,11 +45,3 @@ export function withPlayer<T>(site: string, request: RunRequest, work: (player: 
     return work({ page, events, turn }).finally(() => send('stop').then(() => ended));
   }, site);
 }
-
-export function withPlayers<T>(
-  [first, ...rest]: { site: string; request: RunRequest }[],
-  work: (players: Player[]) => Promise<T>,
-): Promise<T> {
-  if (!first) return work([]);
-  return withPlayer(first.site, first.request, (player) => withPlayers(rest, (others) => work([player, ...others])));
-}

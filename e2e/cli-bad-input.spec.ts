@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { expect, test } from '@playwright/test';
-import { requireBrowser } from '../src/cli/browser.ts';
+import { findBrowser, requireBrowser } from '../src/cli/browser.ts';
 import { hookFile, lineOf } from './cli-hooks.ts';
 import { start, train } from './lockstep.ts';
 
@@ -92,4 +92,14 @@ test('a browser that does not start is quoted', async () => {
   const { code, stderr } = await train(hookFile(), [], browserScript('echo "libnss3.so is missing" >&2; exit 127'));
   expect(onlyError(stderr)).toMatch(/did not start.*libnss3.so is missing.*LOCKSTEP_BROWSER/s);
   expect(code).toBe(1);
+});
+
+test('without a browser, it says how to get one', async () => {
+  const env = { PATH: '', LOCKSTEP_BROWSER: '' };
+  test.skip(findBrowser(env) !== undefined, 'This machine has a browser in a place where Lockstep always looks.');
+  const { code, stderr } = await train(hookFile(), [], env);
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringMatching(/Found no browser.*playwright-core install.*LOCKSTEP_BROWSER/),
+  ]);
 });

@@ -46,16 +46,16 @@ test('a fork is compared with its parent: curves, the table and the code', async
   await expect(compared(page)).toHaveText(['A seeded #1', `B ${MARKUP}`]);
   await expect(page.locator('.compare-charts h3')).toHaveText(['Loss', 'Gradient norm', 'Accuracy', 'Learning rate']);
   const loss = studio.figure('Loss');
-  const lines = loss.locator('.trace .recharts-curve');
+  const lines = loss.locator('.trace .line');
   await expect(lines).toHaveCount(2);
   const dashes = await lines.evaluateAll((paths) => paths.map((path) => getComputedStyle(path).strokeDasharray));
   expect(dashes[0]).not.toBe(dashes[1]);
-  await expect(loss.locator('.trace').first().locator('.recharts-symbols')).toHaveCount(4);
+  await expect(loss.locator('.trace').first().locator('.marker')).toHaveCount(4);
   // The first validation is at the step of the fork.
   const mark = loss.getByRole('button', { name: 'B: Forked from seeded #1 at step 100' });
-  const validation = loss.locator('.recharts-symbols').first();
+  const validation = loss.locator('.marker').first();
   expect(await middleOf(mark.locator('path').last())).toBeCloseTo(await middleOf(validation), 0);
-  await loss.locator('.recharts-surface').focus();
+  await loss.locator('.plot').focus();
   await expect(loss.locator('.readout')).toContainText('A 1B 1');
 
   await studio.tab('Table').click();
@@ -131,7 +131,7 @@ test('the mark of an edit shows its changes, by mouse and by keyboard', async ({
   await expect(dialog).toContainText('All weights carry over.lr 0.001 → 0.5The code is the same.');
   await page.keyboard.press('Escape');
 
-  await studio.figure('Loss').locator('.recharts-surface').focus();
+  await studio.figure('Loss').locator('.plot').focus();
   for (const key of ['Tab', 'Tab', 'Enter']) await page.keyboard.press(key);
   await expect(dialog.getByRole('heading')).toHaveText('Edit 2 of 3, after step 300');
   await expect(dialog).toContainText('start afresh: b/kernel');
@@ -155,14 +155,14 @@ test('an edit made while a run trains is marked at once', async ({ studio, page 
 test('the slider shows the stored grids of the open run', async ({ studio, page }) => {
   await store(studio, [storedRun(1, { grids: [5, 9] }), storedRun(2, { grids: [1, 50, 400] })]);
   const grid = studio.figure('Sample predictions');
-  await expect(page.getByRole('slider')).toBeEnabled();
+  await expect(page.getByLabel('Step of the predictions')).toBeEnabled();
   for (const [key, step] of [
     ['ArrowLeft', 50],
     ['Home', 1],
     ['End', 400],
     ['ArrowLeft', 50],
   ]) {
-    await page.getByRole('slider').press(key);
+    await page.getByLabel('Step of the predictions').press(key);
     await expect(grid.locator('.predicted')).toHaveText(`guess ${step}`);
   }
   await studio.tab('Predictions').click();
@@ -174,7 +174,10 @@ test('the slider shows the stored grids of the open run', async ({ studio, page 
 test('the slider follows a live run only from its end, and leaves the charts in view', async ({ studio, page }) => {
   await studio.write(smallModel());
   await studio.press('Run', 'Training');
-  const [slider, reading] = [page.getByRole('slider'), studio.figure('Sample predictions').locator('.reading')];
+  const [slider, reading] = [
+    page.getByLabel('Step of the predictions'),
+    studio.figure('Sample predictions').locator('.reading'),
+  ];
   await expect(slider).toBeEnabled();
   await slider.press('Home');
   await expect(reading).toHaveText(new RegExp(`at ${await slider.getAttribute('aria-valuetext')}$`));

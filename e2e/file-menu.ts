@@ -12,7 +12,7 @@ export async function take(page: Page, item: string) {
   return { name: download.suggestedFilename(), bytes: readFileSync(await download.path()) };
 }
 
-export async function drop(page: Page, name: string, bytes: Uint8Array) {
+export async function drop(page: Page, name: string, bytes: Uint8Array, onto = 'body') {
   const dataTransfer = await page.evaluateHandle(
     ({ name, values }) => {
       const transfer = new DataTransfer();
@@ -21,5 +21,5 @@ export async function drop(page: Page, name: string, bytes: Uint8Array) {
     },
     { name, values: [...bytes] },
   );
-  await page.dispatchEvent('body', 'drop', { dataTransfer });
+  await page.dispatchEvent(onto, 'drop', { dataTransfer });
 }

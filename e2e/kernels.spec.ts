@@ -22,23 +22,27 @@ for (const path of PAGES) {
   });
 }
 
-test('the editor finds no fault in the examples, and completes a kernel without its internals', async ({
-  studio,
-  page,
-}) => {
-  await page.setViewportSize({ width: 2400, height: 4000 });
-  const squiggles = page.locator('.squiggly-error, .squiggly-warning');
-  for (const path of PAGES) {
-    await studio.write('//');
-    await expect(squiggles).toHaveCount(0);
-    // The one planted error shows that the check has run.
-    await studio.write(`${examplesIn(readFileSync(path, 'utf8')).source}(k: KernelWriter) => k.lane.within(0, 1);\n`);
-    await expect(squiggles).toHaveCount(1);
-  }
-  await page.keyboard.type('(k: KernelWriter) => k.lane.s');
-  const suggestions = page.locator('.suggest-widget');
-  await expect(suggestions).toContainText('sigmoid');
-  await expect(suggestions).not.toContainText('scopes');
+test.describe(() => {
+  test.use({ typeCheck: true });
+
+  test('the editor finds no fault in the examples, and completes a kernel without its internals', async ({
+    studio,
+    page,
+  }) => {
+    await page.setViewportSize({ width: 2400, height: 4000 });
+    const squiggles = page.locator('.squiggly-error, .squiggly-warning');
+    for (const path of PAGES) {
+      await studio.write('//');
+      await expect(squiggles).toHaveCount(0);
+      // The one planted error shows that the check has run.
+      await studio.write(`${examplesIn(readFileSync(path, 'utf8')).source}(k: KernelWriter) => k.lane.within(0, 1);\n`);
+      await expect(squiggles).toHaveCount(1);
+    }
+    await page.keyboard.type('(k: KernelWriter) => k.lane.s');
+    const suggestions = page.locator('.suggest-widget');
+    await expect(suggestions).toContainText('sigmoid');
+    await expect(suggestions).not.toContainText('scopes');
+  });
 });
 
 test('many workgroups at once keep their shared memory apart, on every device', async ({ studio }) => {

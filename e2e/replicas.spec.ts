@@ -54,7 +54,7 @@ test('the Replicas tab shows the shards and the traffic, also after a reload', a
   await expect(page.getByText('they share this one physical device')).toBeVisible();
   await expect(studio.figure('Shards').locator('tbody td:nth-child(3)')).toHaveText(['11', '11', '10']);
   await expect(studio.figure('Shards').getByRole('img', { name: /^Example \d+/ })).toHaveCount(24);
-  await expect(studio.figure('Agreement').locator('.recharts-line-curve')).toHaveCount(1);
+  await expect(studio.figure('Agreement').locator('.smoothed path')).toHaveCount(1);
   // A ring sends 2 × 2/3 of 7,850 floats, in two calls of four hops each.
   const row = studio.figure('On a cluster').getByRole('row', { name: /allReduce/ });
   await expect(row).toContainText('41.9 kB');

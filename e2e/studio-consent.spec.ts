@@ -25,7 +25,7 @@ async function refuses(studio: Studio, ...buttons: string[]) {
 test('the code of a dropped run file is shown, and nothing runs it until it is trusted', async ({ studio, page }) => {
   await studio.write(smallModel(stopAt(5)));
   await studio.press('Run', 'Stopped');
-  const [download] = await Promise.all([page.waitForEvent('download'), fromFileMenu(studio, /^Save/)]);
+  const [download] = await Promise.all([page.waitForEvent('download'), fromFileMenu(studio, /^Save as a run/)]);
   await studio.write(smallModel());
   const started = countHookWorkers(studio);
   await page.evaluate(

@@ -6,7 +6,7 @@ function stream(seed: number) {
   return () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
 }
 
-export const PLANTS = ['fern', '<b>moss</b>', '=ivy'];
+const PLANTS = ['fern', '<b>moss</b>', '=ivy'];
 
 /** The height tells the plant. Only the label is text that a page or a spreadsheet might take for more. */
 export function plantTable(rows: number) {
@@ -18,7 +18,7 @@ export function plantTable(rows: number) {
   return ['height,width,soil,plant', ...lines, ''].join('\n');
 }
 
-function greyPng(side: number, level: (x: number, y: number) => number) {
+export function greyPng(side: number, level: (x: number, y: number) => number) {
   const whole = (value: number) => Buffer.from(value.toString(16).padStart(8, '0'), 'hex');
   function chunk(type: string, body: Buffer) {
     const named = Buffer.concat([Buffer.from(type), body]);

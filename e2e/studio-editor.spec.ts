@@ -1,8 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect } from '@playwright/test';
+import { withHook } from '../src/ui/model/file-hooks.ts';
+import { SLOTS } from '../src/ui/model/stages.ts';
 import { smallModel, stopAt, test } from './studio-page.ts';
 
 const RECIPES = new URL('../src/recipes/', import.meta.url);
+
+test.use({ typeCheck: true });
 
 test('a draft and its settings survive a reload', async ({ studio, page }) => {
   await studio.setting('Learning rate').pressSequentially('5');
@@ -39,10 +43,15 @@ test('the editor knows the types of tf and of the hooks', async ({ studio, page 
   // Tall enough to show a whole recipe. The one planted error shows that the check has run, and found no other.
   await page.setViewportSize({ width: 2400, height: 4000 });
   const squiggles = page.locator('.squiggly-error, .squiggly-warning');
-  for (const name of readdirSync(RECIPES).filter((file) => !file.includes('.test.'))) {
+  const recipes = readdirSync(RECIPES).map((name) => readFileSync(new URL(name, RECIPES), 'utf8'));
+  const everyDefault = SLOTS.reduce(
+    withHook,
+    "import { defineHooks } from 'lockstep-studio';\nexport default defineHooks({});\n",
+  );
+  for (const source of [...recipes, everyDefault]) {
     await studio.write('//');
     await expect(squiggles).toHaveCount(0);
-    await studio.write(`${readFileSync(new URL(name, RECIPES), 'utf8')}tf.layers.dense({ units: 'ten' });\n`);
+    await studio.write(`${source}tf.layers.dense({ units: 'ten' });\n`);
     await expect(squiggles).toHaveCount(1);
   }
 });

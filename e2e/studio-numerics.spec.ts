@@ -100,7 +100,7 @@ test('a click or Enter on the loss shows a spike’s examples, the worst first',
     'The run has no such step. These steps can be examined: 1 to 10.',
   );
   await page.mouse.move(0, 0);
-  await studio.figure('Loss').locator('.recharts-surface').focus();
+  await studio.figure('Loss').locator('.plot').focus();
   for (const key of [...Array(5).fill('ArrowRight'), 'Enter']) await page.keyboard.press(key, { delay: 50 });
   await expect(worst).toHaveText('21');
 });

@@ -48,6 +48,13 @@ export class Studio {
   draft = (file = 'fashion-cnn') =>
     this.page.evaluate((key) => JSON.parse(localStorage.getItem(key) ?? '{}').source, `lockstep.draft.${file}`);
 
+  /** Gives a command through the palette. */
+  async command(words: string) {
+    await this.page.keyboard.press('ControlOrMeta+K');
+    await this.page.getByRole('combobox', { name: 'Find a command' }).fill(words);
+    await this.page.keyboard.press('Enter');
+  }
+
   /** Presses a button, and waits until the run that it starts has come to `status`. */
   async press(name: string, status: string) {
     await this.button(name).click();
@@ -103,11 +110,25 @@ export class Studio {
   }
 }
 
+/** The editor's type check takes seconds of a core at each load, so only the tests of it have it. Its worker stays silent. */
+export function withoutTypeCheck() {
+  globalThis.Worker = class extends Worker {
+    constructor(url: string | URL, options?: WorkerOptions) {
+      super(
+        String(url).includes('ts.worker') ? URL.createObjectURL(new Blob([], { type: 'text/javascript' })) : url,
+        options,
+      );
+    }
+  };
+}
+
 /** Gives each test an open studio, and fails it if the page throws or asks another origin for anything. */
-export const test = base.extend<{ studio: Studio }>({
+export const test = base.extend<{ studio: Studio; typeCheck: boolean }>({
+  typeCheck: [false, { option: true }],
   permissions: ['clipboard-read', 'clipboard-write'],
   viewport: { width: 1280, height: 720 },
-  studio: async ({ page, baseURL }, run) => {
+  studio: async ({ page, context, baseURL, typeCheck }, run) => {
+    if (!typeCheck) await context.addInitScript(withoutTypeCheck);
     const faults: string[] = [];
     page.on('pageerror', (error) => faults.push(error.message));
     page.on('request', (request) => {

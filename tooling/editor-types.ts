@@ -9,7 +9,7 @@ const MODULE = 'virtual:editor-types';
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const IMPORTABLE = ['lockstep-studio', '@tensorflow/tfjs'];
 
-export interface EditorTypes {
+interface EditorTypes {
   /** The text of each declaration file, by its path from the editor's root. */
   files: Record<string, string>;
   /** The file behind each package name, in the form of the compiler's `paths`. */
@@ -33,7 +33,7 @@ function declarationsOf(program: Program, file: string): string {
 }
 
 /** Follows the imports of the declarations, not of the source, so that the implementation stays out. */
-export async function collectEditorTypes(onSource: (file: string) => void = () => {}): Promise<EditorTypes> {
+async function collectEditorTypes(onSource: (file: string) => void = () => {}): Promise<EditorTypes> {
   const { default: ts } = await import('typescript');
   const config = ts.readConfigFile(resolve(ROOT, 'tsconfig.json'), ts.sys.readFile).config as unknown;
   const project = ts.parseJsonConfigFileContent(config, ts.sys, ROOT).options;

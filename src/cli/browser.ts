@@ -44,6 +44,10 @@ function usualPlaces(env: NodeJS.ProcessEnv): string[] {
   }
 }
 
+/** `name` is a command or a path. */
+export const findProgram = (name: string, env = process.env): string | undefined =>
+  [...(basename(name) === name ? placesOnPath(name, env) : []), resolve(name)].find(isProgram);
+
 /** The browser that `LOCKSTEP_BROWSER` names, else the first on PATH, in a usual place, or installed by Playwright. */
 export function findBrowser(env: NodeJS.ProcessEnv = process.env): string | undefined {
   const named = env.LOCKSTEP_BROWSER;
@@ -51,7 +55,7 @@ export function findBrowser(env: NodeJS.ProcessEnv = process.env): string | unde
     const onPath = COMMANDS.flatMap((command) => placesOnPath(command, env));
     return [...onPath, ...usualPlaces(env), chromium.executablePath()].find(isProgram);
   }
-  const found = [...(basename(named) === named ? placesOnPath(named, env) : []), resolve(named)].find(isProgram);
+  const found = findProgram(named, env);
   if (found) return found;
   throw new CommandError(
     `LOCKSTEP_BROWSER is ${JSON.stringify(named)}, which is not a program. Give the path of Chromium, Chrome or Edge.`,

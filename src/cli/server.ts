@@ -6,8 +6,8 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import sirv from 'sirv';
+import { ISOLATION_HEADERS } from '../offline/headers.ts';
 import { CommandError, EXIT } from './exit.ts';
-import { ISOLATION_HEADERS } from './headers.ts';
 
 const HOST = '127.0.0.1';
 

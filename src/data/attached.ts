@@ -16,6 +16,12 @@ const fittedTo = new WeakMap<Split, Fitted>();
 /** How the data set's examples were made from files, if they were. */
 export const fittedOf = (dataset: unknown): Fitted | undefined => fittedTo.get((dataset as Dataset).train);
 
+/** A regression's label or prediction, without the standardising that the data set has done. */
+export function inOwnUnits(dataset: unknown, value: number): number {
+  const { mean = 0, deviation = 1 } = fittedOf(dataset)?.target ?? {};
+  return value * deviation + mean;
+}
+
 const asSplit = ({ size, inputs, labels }: Examples): Split => splitOf(size, [inputs, labels]);
 
 export function datasetOf({

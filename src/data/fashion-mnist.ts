@@ -1,6 +1,7 @@
 import { gunzip, isGzip } from '../ingest/archive/gzip.ts';
 import { readIdx } from '../ingest/arrays/idx.ts';
 import { BRIGHTNESS, type Examples } from '../ingest/prepared.ts';
+import type { SourceFile } from '../ingest/source.ts';
 import { datasetOf, type AttachedData } from './attached.ts';
 import { download } from './site.ts';
 
@@ -20,16 +21,13 @@ const CLASSES = [
 const INPUT_SHAPE = [28, 28, 1] as const;
 
 /** A server may or may not have unpacked a `.gz` file on the way, so the first bytes decide. */
-async function load(name: string): Promise<Uint8Array> {
-  const bytes = await (await download('fashion-mnist', name)).read();
-  return readIdx(name, isGzip(bytes) ? await gunzip(name, bytes) : bytes).values as Uint8Array;
+async function unpack({ path, read }: SourceFile): Promise<Uint8Array> {
+  const bytes = await read();
+  return readIdx(path, isGzip(bytes) ? await gunzip(path, bytes) : bytes).values as Uint8Array;
 }
 
-async function loadSplit(prefix: string): Promise<Examples> {
-  const [images, labels] = await Promise.all([
-    load(`${prefix}-images-idx3-ubyte.gz`),
-    load(`${prefix}-labels-idx1-ubyte.gz`),
-  ]);
+async function splitFrom(files: SourceFile[]): Promise<Examples> {
+  const [images, labels] = await Promise.all(files.map(unpack));
   return {
     size: labels.length,
     inputs: { values: images, shape: [...INPUT_SHAPE], dtype: 'float32', decode: BRIGHTNESS },
@@ -43,7 +41,12 @@ async function loadSplit(prefix: string): Promise<Examples> {
  * of shape [28, 28, 1] from 0 to 1, and labels are int32.
  */
 export async function fashionMnist(): Promise<AttachedData> {
-  const [train, validation] = await Promise.all([loadSplit('train'), loadSplit('t10k')]);
+  const names = ['train', 't10k'].flatMap((split) => [
+    `${split}-images-idx3-ubyte.gz`,
+    `${split}-labels-idx1-ubyte.gz`,
+  ]);
+  const files = await download('Fashion-MNIST', 'fashion-mnist', names);
+  const [train, validation] = await Promise.all([files.slice(0, 2), files.slice(2)].map(splitFrom));
   return datasetOf({
     name: 'Fashion-MNIST',
     task: 'classification',

@@ -15,7 +15,7 @@ export interface Optional<T> {
   getValue(): T;
 }
 
-export interface TensorSpec {
+interface TensorSpec {
   dtype: tf.DataType;
   /** The batch size is `null`, for it differs from step to step. */
   shape: (number | null)[];

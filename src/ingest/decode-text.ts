@@ -61,7 +61,7 @@ function decodeAs(file: string, bytes: Uint8Array, encoding: string): string {
   return decoder.decode(bytes, { stream: decoder.encoding === 'windows-1252' });
 }
 
-function isValid(bytes: Uint8Array, encoding: string): boolean {
+export function isValid(bytes: Uint8Array, encoding: string): boolean {
   try {
     new TextDecoder(encoding, { fatal: true }).decode(bytes);
     return true;

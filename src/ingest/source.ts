@@ -64,3 +64,9 @@ export class BadData extends Error {
 
 /** Images are decoded by the browser, so Node cannot read them. */
 export class NeedsBrowser extends Error {}
+
+export const fileOf = (path: string, bytes: Bytes): SourceFile => ({
+  path,
+  size: bytes.length,
+  read: async () => bytes,
+});

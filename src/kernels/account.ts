@@ -1,7 +1,9 @@
-// What a part of a plan stands for and what it costs. Only a profile asks.
+// What a part of a plan stands for and what it costs. Only a profile and a summary of the model ask.
+import type { Graph } from '../graph/graph.ts';
 import { inOrder, type Node } from '../graph/node.ts';
 import type { Group } from './fuse.ts';
 import { statementsIn, type Kernel, type Operator, type Statement } from './language/ir.ts';
+import { lower } from './lower.ts';
 import { wordsIn, type Term } from './term.ts';
 
 export interface Account {
@@ -81,4 +83,13 @@ export function accountFor({ members }: Group, inlined: Set<Term>, kernel: Kerne
     bytesRead: touched('load'),
     bytesWritten: touched('store'),
   };
+}
+
+/** The floating-point operations of each matrix product and convolution of a graph. They are the same on any device. */
+export function productFlopsOf(graph: Graph): Map<Node | undefined, number> {
+  const { outputs } = lower(graph, { accumulators: 1, vectorLoadCost: 1, unroll: 1 });
+  const flops = new Map<Node | undefined, number>();
+  for (const term of inOrder(outputs, ({ inputs }) => inputs.map((input) => input.term)))
+    flops.set(term.node, (flops.get(term.node) ?? 0) + 2 * productsIn(term));
+  return flops;
 }

@@ -34,7 +34,7 @@ export interface MapTerm extends Base {
 }
 
 /** Products that follow each other in a sum: one for each place in a grid, the last axis innermost. */
-export interface Stretch {
+interface Stretch {
   grid: number[];
   /** Where a row's factor and a column's factor lie. */
   factors(place: Value[]): [left: Read, right: Read];

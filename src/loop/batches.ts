@@ -121,3 +121,8 @@ export function validationBatches(setup: Setup, control: Control): AsyncGenerato
     seedRandom(settings.seed, 'validation', index),
   );
 }
+
+export async function firstBatch(setup: Setup, control: Control): Promise<HostBatch> {
+  // An epoch without batches throws.
+  return (await (await epochBatches(setup, control, 1)).batches.next()).value;
+}

@@ -3,8 +3,8 @@ import * as tf from '@tensorflow/tfjs';
 import { describeValue } from '../graph/nest.ts';
 import { asValues } from '../graph/node.ts';
 import { checkKeys } from '../graph/spelling.ts';
+import { asPictures, isImageShape } from './as-pictures.ts';
 import type { Prediction } from './events.ts';
-import { asPictures, isImageShape } from './pictures.ts';
 
 /** One cell of the prediction grid. A tensor of the shape [y, x], [y, x, 1] or [y, x, 3] is shown as a picture. */
 export interface Cell {

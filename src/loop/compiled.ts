@@ -23,7 +23,7 @@ import type { DeviceVariables } from './variables.ts';
 export type Computed<T> = T extends tf.Tensor ? Values : T extends object ? { [Key in keyof T]: Computed<T[Key]> } : T;
 
 /** `T` with the node in place of each tensor. */
-export type Nodes<T> = T extends tf.Tensor ? Node : { [Key in keyof T]: Nodes<T[Key]> };
+type Nodes<T> = T extends tf.Tensor ? Node : { [Key in keyof T]: Nodes<T[Key]> };
 
 /** A training step, laid open for a replay op by op. */
 export interface OpenStep extends Nodes<Examined> {

@@ -221,6 +221,8 @@ export type Phase = 'loading' | 'compiling' | 'training' | 'validating' | 'pause
 
 export type RunEvent =
   | { type: 'phase'; phase: Phase }
+  /** Comes while a data set of the studio's is fetched. `share` is `null` where the host gives no size. */
+  | { type: 'download'; what: string; share: number | null }
   /** Comes before the `started` of edited hooks or settings. `step` is the last step that the earlier ones took. */
   | { type: 'edited'; step: number; source: string; overrides: Partial<Settings>; carried: CarryOver }
   /** `step` is 0, or the step of the checkpoint that the run resumes from. */

@@ -19,7 +19,7 @@ type Free = any;
 export type Model = tf.LayersModel | ((inputs: Free, options: { training: boolean }) => Free);
 
 /** What a model gives. */
-export type Output<M> = M extends (...args: never[]) => infer Result ? Result : tf.Tensor;
+type Output<M> = M extends (...args: never[]) => infer Result ? Result : tf.Tensor;
 
 /** By default the inputs, then the labels. */
 export type Batch = tf.Tensor[];
@@ -122,7 +122,7 @@ export interface Metrics {
 /** With those of the `metrics` hook, and what traced hooks log. */
 type AllMetrics = Metrics & Record<string, Free>;
 
-export type StepHook<M = Model> = (context: StepContext<M>) => unknown;
+type StepHook<M = Model> = (context: StepContext<M>) => unknown;
 
 /** What the hooks that are traced once receive. `output` and `batch` are those of all replicas together. */
 export interface UpdateContext<M = Model> extends TracedContext, Forward<M> {
@@ -153,7 +153,7 @@ export interface Callback<M = Model> {
   beforeEvaluation?(context: TracedContext & { model: M }): unknown;
 }
 
-export interface CheckpointOptions {
+interface CheckpointOptions {
   /** The variables to save beside the optimizer's. Default: all. */
   variables?: Variables;
   everySteps?: number;
@@ -170,7 +170,7 @@ interface Sizes {
   perReplicaBatchSize: number;
 }
 
-export interface Forward<M> {
+interface Forward<M> {
   output: Output<M>;
   batch: Batch;
   model: M;

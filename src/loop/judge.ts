@@ -9,6 +9,17 @@ export interface Judgement {
   confidence?: tf.Tensor;
 }
 
+/** `values` are those of `output`, in any shape. */
+const chanceOfYes = (output: tf.Tensor, values = output): tf.Tensor =>
+  logitsOf(output, 'sigmoid') !== output ? values : values.sigmoid();
+
+/** Of each class, along the last axis. A single output stands for two classes. */
+export function chancesOf(output: tf.Tensor): tf.Tensor {
+  if (output.rank > 1 && output.shape.at(-1)! > 1) return tf.softmax(logitsOf(output));
+  const yes = chanceOfYes(output).reshape([-1, 1]);
+  return tf.concat([tf.sub(1, yes), yes], 1);
+}
+
 /** `classes` is the number that the data set states, or `undefined` where it is of a kind that cannot say. */
 export function judge(output: unknown, labels: unknown, classes: number | undefined): Judgement | undefined {
   if (!(output instanceof tf.Tensor && labels instanceof tf.Tensor) || output.dtype !== 'float32') return undefined;
@@ -29,7 +40,7 @@ export function judge(output: unknown, labels: unknown, classes: number | undefi
   );
   if (output.size > rows || classes !== 2) return { predicted, truth };
 
-  const chance = logitsOf(output, 'sigmoid') !== output ? predicted : predicted.sigmoid();
+  const chance = chanceOfYes(output, predicted);
   return {
     predicted: chance.greater(0.5).cast('int32'),
     truth: truth.cast('int32'),

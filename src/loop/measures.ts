@@ -8,7 +8,7 @@ import { checkKeys, isObject } from '../graph/spelling.ts';
 import { activeTracer } from '../graph/trace.ts';
 import type { Measure, Tracer } from '../graph/tracer.ts';
 
-export interface Weighted {
+interface Weighted {
   value: tf.Tensor | number;
   /** How the values of all examples become one. Default `mean`, in which a scalar counts by the size of its shard. */
   reduce?: Measure['reduce'];

@@ -1,11 +1,11 @@
 // What a trained model makes of a new file.
 import * as tf from '@tensorflow/tfjs';
-import { fittedOf } from '../data/attached.ts';
+import { fittedOf, inOwnUnits } from '../data/attached.ts';
 import { splitOf } from '../data/columns.ts';
 import type { Dataset } from '../data/dataset.ts';
 import type { DataOptions, SourceFile } from '../ingest/source.ts';
-import { BEFORE_END_PREFIX, type Checkpoint, type Fitted, type Predicted } from './events.ts';
-import { restore } from './resume.ts';
+import type { Checkpoint, Predicted } from './events.ts';
+import { restoreResult } from './resume.ts';
 import type { Run } from './run.ts';
 import { predict } from './step-hooks.ts';
 import { toHost } from './tracing/feeds.ts';
@@ -32,8 +32,7 @@ async function classify(run: Run, batches: Iterable<tf.Tensor[]>, classes: strin
   ];
 }
 
-async function regress(run: Run, batches: Iterable<tf.Tensor[]>, { target }: Fitted): Promise<Predicted['columns']> {
-  const { mean, deviation } = target ?? { mean: 0, deviation: 1 };
+async function regress(run: Run, batches: Iterable<tf.Tensor[]>): Promise<Predicted['columns']> {
   const columns: number[][] = [];
   for (const batch of batches) {
     const output = await predict(run, batch);
@@ -41,7 +40,7 @@ async function regress(run: Run, batches: Iterable<tf.Tensor[]>, { target }: Fit
     const width = output.size / output.shape[0];
     output
       .dataSync()
-      .forEach((value, at) => (columns[at % width] ??= []).push(toFloatDigits(value * deviation + mean)));
+      .forEach((value, at) => (columns[at % width] ??= []).push(toFloatDigits(inOwnUnits(run.setup.dataset, value))));
   }
   return columns.map((values, at) => ({ name: columns.length > 1 ? `predicted ${at}` : 'predicted', values }));
 }
@@ -59,8 +58,7 @@ export async function predictFiles(
   const { readNewInputs } = await import('../ingest/read.ts');
   const { size, inputs, keys, warnings } = await readNewInputs(files, preprocessing, { options, progress() {} });
 
-  const tensors = checkpoint.tensors.filter(({ name }) => !name.startsWith(BEFORE_END_PREFIX));
-  await restore(run, { ...checkpoint, tensors }, false);
+  await restoreResult(run, checkpoint);
   // The hooks expect labels, so they get zeros.
   const [, like] = (run.setup.dataset as Dataset).train.take([0]);
   const labels = { values: new Uint8Array(size * like.size), shape: like.shape.slice(1), dtype: like.dtype as 'int32' };
@@ -68,6 +66,6 @@ export async function predictFiles(
   const { batchSize } = run.setup.settings;
   const predicted = await (classes.length > 0
     ? classify(run, examples.batches({ batchSize }), classes)
-    : regress(run, examples.batches({ batchSize: BATCHES_AT_ONCE * batchSize }), fitted));
+    : regress(run, examples.batches({ batchSize: BATCHES_AT_ONCE * batchSize })));
   return { columns: [...keys, ...predicted], warnings };
 }

@@ -1,6 +1,6 @@
 // The prediction grid: a few examples with what the model makes of them.
 import * as tf from '@tensorflow/tfjs';
-import { fittedOf } from '../data/attached.ts';
+import { inOwnUnits } from '../data/attached.ts';
 import { joinRows, sliceRows } from '../distribute/batch.ts';
 import { mapTensors } from '../graph/nest.ts';
 import { validationBatches } from './batches.ts';
@@ -8,9 +8,10 @@ import { itemsOf } from './cells.ts';
 import type { CompiledStep, Computed } from './compiled.ts';
 import type { Picture, Prediction } from './events.ts';
 import type { Batch } from './hooks.ts';
+import type { Judgement } from './judge.ts';
 import { fieldsOf, picturesOf } from './pictures.ts';
 import type { Run } from './run.ts';
-import { seedRandom } from './setup.ts';
+import { seedRandom, type Setup } from './setup.ts';
 import { predict } from './step-hooks.ts';
 import type { HostBatch } from './tracing/feeds.ts';
 import type { ValidationResults } from './tracing/validation.ts';
@@ -46,37 +47,42 @@ async function chooseExamples(run: Run, training: HostBatch): Promise<Source> {
 const brief = (value: number): string =>
   Math.abs(value) >= 999.5 && Math.abs(value) < 1e9 ? value.toFixed(0) : value.toPrecision(3);
 
+/** One row of a batch, with what the model has made of it. */
+export function itemAt(
+  { classes, dataset }: Setup,
+  batch: HostBatch,
+  judged: Computed<Judgement>,
+  row: number,
+): Omit<Prediction, 'example'> {
+  const { predicted, truth, confidence } = judged;
+  const name = (value: number): string =>
+    confidence ? (classes?.[value] ?? String(value)) : brief(inOwnUnits(dataset, value));
+  const fields = fieldsOf(dataset, batch, row);
+  return {
+    ...(fields && { fields }),
+    predicted: name(predicted[row]),
+    truth: name(truth[row]),
+    ...(confidence && { confidence: confidence[row], correct: predicted[row] === truth[row] }),
+  };
+}
+
 function defaultItems(run: Run, { batches }: Source, results: Computed<ValidationResults>[]): Prediction[] {
-  const { classes, dataset } = run.setup;
-  const { target = { mean: 0, deviation: 1 } } = fittedOf(dataset) ?? {};
   const items: Prediction[] = [];
   for (const [index, { batch, pictures }] of batches.entries()) {
     const { judgement } = results[index];
     if (!judgement) break;
-    const { predicted, truth, confidence } = judgement;
-    const name = (value: number): string =>
-      confidence ? (classes?.[value] ?? String(value)) : brief(value * target.deviation + target.mean);
-    for (let row = 0; row < batch.examples && items.length < EXAMPLES; row++) {
-      const verdict = confidence && { confidence: confidence[row], correct: predicted[row] === truth[row] };
-      const fields = fieldsOf(dataset, batch, row);
-      items.push({
-        example: items.length,
-        image: pictures[row],
-        ...(fields && { fields }),
-        predicted: name(predicted[row]),
-        truth: name(truth[row]),
-        ...verdict,
-      });
-    }
+    for (let row = 0; row < batch.examples && items.length < EXAMPLES; row++)
+      items.push({ example: items.length, image: pictures[row], ...itemAt(run.setup, batch, judgement, row) });
   }
   return items;
 }
 
-async function hookItems(run: Run, { batches }: Source): Promise<Prediction[]> {
+/** What `showPredictions` makes of the first examples of these batches. */
+export async function hookItems(run: Run, batches: HostBatch[]): Promise<Prediction[]> {
   const { hooks, model, dataset, state, settings } = run.setup;
   // Batches whose examples differ in shape cannot be joined.
   const rowShapes = ({ like }: HostBatch): string => JSON.stringify(mapTensors(like, ({ shape }) => shape.slice(1)));
-  const alike = batches.map(({ batch }) => batch).filter((each, _, [first]) => rowShapes(each) === rowShapes(first));
+  const alike = batches.filter((each, _, [first]) => rowShapes(each) === rowShapes(first));
   const rows = Math.min(EXAMPLES, tf.util.sum(alike.map(({ examples }) => examples)));
   const batch = sliceRows(joinRows(alike.map(({ tensors }) => tensors())), 0, rows) as Batch;
   await run.variables.pull();
@@ -128,7 +134,8 @@ export class PredictionGrid {
     if (setup.hooks.showPredictions) {
       await behind.settle();
       const start = clock.now();
-      return show(await hookItems(run, source), clock.now() - start);
+      const batches = source.batches.map(({ batch }) => batch);
+      return show(await hookItems(run, batches), clock.now() - start);
     }
     const start = clock.now();
     const steps: CompiledStep<ValidationResults>[] = [];

@@ -62,6 +62,12 @@ export async function restore(run: Run, checkpoint: Checkpoint, edited: boolean)
   await run.variables.push();
 }
 
+/** Takes a checkpoint's weights as the run's result, which is with what `atEnd` made of them. */
+export function restoreResult(run: Run, checkpoint: Checkpoint): Promise<void> {
+  const tensors = checkpoint.tensors.filter(({ name }) => !name.startsWith(BEFORE_END_PREFIX));
+  return restore(run, { ...checkpoint, tensors }, false);
+}
+
 /** Once the edited hooks have made all their variables: says what became of the saved ones, and drops the rest. */
 export function settleEdit(run: Run, checkpoint: Checkpoint): CarryOver {
   const saved = tensorsToResume(checkpoint);

@@ -23,7 +23,7 @@ interface Engine {
 /** The ops whose own code is running. They stand in for nothing meanwhile, or they would call themselves for ever. */
 export const running = new Set<AnyDefinition>();
 
-export function inside<T>(definition: AnyDefinition, body: () => T): T {
+function inside<T>(definition: AnyDefinition, body: () => T): T {
   if (running.has(definition)) return body();
   running.add(definition);
   try {

@@ -8,12 +8,12 @@ import type { Value } from '../kernels/language/value.ts';
 import type { Tensor as Term } from '../kernels/term.ts';
 
 /** A `T` for each input, by its name. The input `'...terms'` takes any number of tensors, and is a list under `terms`. */
-export type Named<Names extends readonly string[], T> = {
+type Named<Names extends readonly string[], T> = {
   [Name in Names[number] as Name extends `...${infer Rest}` ? Rest : Name]: Name extends `...${string}` ? T[] : T;
 };
 
 /** One `T` for an op with one output, and a list for one with several. */
-export type Results<Outputs extends readonly string[], T> = Outputs extends readonly [string] ? T : T[];
+type Results<Outputs extends readonly string[], T> = Outputs extends readonly [string] ? T : T[];
 
 /** It can be given to `k.tensor` as it is. */
 export interface KernelTensorSpec {
@@ -22,7 +22,7 @@ export interface KernelTensorSpec {
   shape: number[];
 }
 
-export interface HostTensor extends Spec {
+interface HostTensor extends Spec {
   /** Booleans are int32 zeros and ones. */
   values: Values;
 }
@@ -41,7 +41,7 @@ interface CallPattern extends Array<Pattern> {
   0: string;
 }
 
-export interface Match {
+interface Match {
   tensors: Record<string, tf.Tensor>;
   /** Those of each labelled call. */
   attrs: Record<string, Attrs>;
@@ -132,7 +132,7 @@ export interface OpDefinition<
 
 type Argument = tf.Tensor | tf.TensorLike;
 
-export type OpArguments<Inputs extends readonly string[], A> = [
+type OpArguments<Inputs extends readonly string[], A> = [
   ...{ -readonly [Place in keyof Inputs]: Inputs[Place] extends `...${string}` ? Argument[] : Argument },
   attrs?: Partial<A>,
 ];

@@ -10,10 +10,10 @@ import { summed } from '../kernels/ops/reductions.ts';
 import { contracted, filled, mapped, reshaped, SCALAR_OF, type Tensor } from '../kernels/term.ts';
 
 /** Loops and variables, for the sum within one element. */
-export type TermBuilder = Pick<Builder, 'constant' | 'index' | 'variable' | 'loop'>;
+type TermBuilder = Pick<Builder, 'constant' | 'index' | 'variable' | 'loop'>;
 
 /** Reads the element at these coordinates. One beyond an edge gives the element at that edge. */
-export type ReadAt = (...at: Operand[]) => Value;
+type ReadAt = (...at: Operand[]) => Value;
 
 function indexIn(k: Builder, { shape }: Spec, at: Operand[]): Value {
   if (at.length !== shape.length)
@@ -42,7 +42,7 @@ function map(spec: Spec, inputs: Tensor[], compute: (at: Value[], reads: ReadAt[
   );
 }
 
-export interface Product {
+interface Product {
   /** `[rows, columns]`, or `[matrices, rows, columns]`. */
   shape: number[];
   /** The products in each sum. */

@@ -123,14 +123,15 @@ export class Curve {
   /**
    * The smoothed value is an exponential average, divided by its total weight so that it does not start from 0.
    * `span` is the length of the axis. Curves that share one are thinned and smoothed alike, so equal values coincide.
+   * `smoothing` multiplies how far back the average reaches, and 0 turns it off.
    */
-  points(span = this.lastStep, smooth = true): Point[] {
+  points(span = this.lastStep, smoothing = 1): Point[] {
     let buckets = this.#buckets;
     for (let width = this.#width; span > width * MOST_BUCKETS; width *= 2) buckets = halved(buckets);
     const density = this.#taken / this.lastStep;
     // A value that is logged now and then, such as once an epoch, would lag far behind if it were averaged.
     const least = Math.max(1, Math.min(LEAST_MEMORY, LEAST_MEMORY * density));
-    const decay = smooth ? 1 - 1 / Math.max(least, density * span * MEMORY_SHARE) : 0;
+    const decay = 1 - 1 / Math.max(1, smoothing * Math.max(least, density * span * MEMORY_SHARE));
     let [average, weight] = [0, 0];
     return buckets
       .filter(({ step }) => step > 0)

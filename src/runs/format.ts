@@ -32,7 +32,7 @@ export type ReplicaSample = Payload<'replicas'>;
 export type LayerSample = Payload<'layers'>;
 
 /** A run that is `training` or `paused` while nobody holds its lock was cut off, as by a reload. */
-export type RunStatus = 'training' | 'paused' | 'stopped' | 'finished' | 'failed';
+type RunStatus = 'training' | 'paused' | 'stopped' | 'finished' | 'failed';
 
 /** A file in the `files` store. */
 export interface FileReference {
@@ -95,6 +95,8 @@ export interface RunRecord {
   step: number;
   epoch: number;
   totalSteps: number | null;
+  /** How long it had trained at some steps, without its pauses. Only a run that trained in a page has it. */
+  clock?: { step: number; seconds: number }[];
   /** These three are known once the run has started. */
   settings?: Settings;
   device?: DeviceInfo;
@@ -145,7 +147,7 @@ export interface SeriesChunk {
 export interface LoggedPlot {
   name: string;
   step: number;
-  /** As it was logged: its `kind` is `plot`, and the rest may be anything. */
+  /** Of the `kind` `plot`, it is as it was logged, and the rest may be anything. The other kinds are those of `media.ts`. */
   plot: { [key: string]: Json };
 }
 

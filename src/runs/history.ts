@@ -1,5 +1,6 @@
 // One run in memory: what its events add up to.
 import { describeCarryOver, type Checkpoint, type ReplicaLayout, type RunEvent } from '../worker/protocol.ts';
+import { clockUpTo } from './clock.ts';
 import { appendLine } from './console-lines.ts';
 import type { Contents } from './files.ts';
 import type { ConsoleLine, Grid, Log, ReplicaSample, RunRecord, Validation } from './format.ts';
@@ -70,6 +71,7 @@ export function rewind(history: History, step: number): void {
   history.replicaSamples = history.replicaSamples.filter((sample) => sample.step <= step);
   history.diagnoses = history.diagnoses.filter((diagnosis) => diagnosis.step <= step);
   history.layerSamples = history.layerSamples.filter((sample) => sample.step <= step);
+  if (history.record.clock?.length) history.record.clock = clockUpTo(history.record.clock, step);
   history.record.step = step;
   history.record.epoch = history.metrics.columns.epoch[step - 1] ?? 0;
   history.record.validation = history.validations.at(-1);
@@ -172,6 +174,7 @@ export function applyEvent(history: History, event: RunEvent): Log | undefined {
       if (history.layerSamples.at(-1)?.step === event.step) history.layerSamples.pop();
       history.layerSamples.push(withoutType(event));
       break;
+    case 'download':
     case 'examination':
     case 'dump':
     case 'checked':

@@ -2,8 +2,7 @@
 
 const PREFIX = 'lockstep.run.';
 
-/** Does `work` under the run's lock. Gives false, having done nothing, when the lock is taken. */
-export async function withRunLock(id: string, work: () => Promise<void>): Promise<boolean> {
+async function withLock(name: string, options: LockOptions, work: () => Promise<void>): Promise<boolean> {
   let asked = false;
   const attempt = async (lock: unknown): Promise<boolean> => {
     asked = true;
@@ -11,13 +10,17 @@ export async function withRunLock(id: string, work: () => Promise<void>): Promis
     return Boolean(lock);
   };
   try {
-    return await navigator.locks.request(PREFIX + id, { ifAvailable: true }, attempt);
+    return await navigator.locks.request(name, options, attempt);
   } catch (error) {
     if (asked) throw error;
     // There are no locks over plain HTTP, or where the site may store nothing.
     return attempt(true);
   }
 }
+
+/** Does `work` under the run's lock. Gives false, having done nothing, when the lock is taken. */
+const withRunLock = (id: string, work: () => Promise<void>): Promise<boolean> =>
+  withLock(PREFIX + id, { ifAvailable: true }, work);
 
 /** What frees each lock that this tab keeps. */
 const kept = new Map<string, () => Promise<unknown>>();
@@ -51,4 +54,9 @@ export async function lockedElsewhere(): Promise<Set<string>> {
   } catch {
     return new Set();
   }
+}
+
+/** Waits until no other tab does the work of this name. */
+export async function inTurnWithOtherTabs(name: string, work: () => Promise<void>): Promise<void> {
+  await withLock(name, {}, work);
 }

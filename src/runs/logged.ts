@@ -1,10 +1,11 @@
-// What the charts show of all that hooks log: a series for each name of a number, and the newest plot of each name.
+// What the charts show of all that hooks log: a series for each name of a number, and a plot or a medium for the rest.
 import type { Json } from '../worker/protocol.ts';
 import type { Log, LoggedPlot } from './format.ts';
+import { mediumOf, withValue } from './media.ts';
 import type { Metrics } from './metrics.ts';
 import { Series } from './series.ts';
 
-/** Of numbers, and again of plots. A hook may invent a name on every step. */
+/** Of numbers, and again of all else. A hook may invent a name on every step. */
 export const MOST_NAMES = 64;
 
 const isPlot = (value: Json): value is LoggedPlot['plot'] =>
@@ -19,7 +20,10 @@ export class Logged {
   /** Gives what no series has taken, if there is any. */
   take({ step, values }: Log, metrics: Metrics): Log | undefined {
     const rest = Object.entries(values).filter(([name, value]) => {
-      if (isPlot(value) && hasRoom(this.plots, name)) this.plots.set(name, { name, step, plot: value });
+      if (typeof value !== 'number' && value !== null && hasRoom(this.plots, name)) {
+        const plot = isPlot(value) ? value : withValue(this.plots.get(name)?.plot, value, step);
+        this.plots.set(name, { name, step, plot });
+      }
       // The default hook logs the step's own loss, which has a chart already.
       const known = name === 'loss' && Object.is(value, metrics.columns.loss[step - 1]);
       return typeof value !== 'number' || known || !this.#add(name, step, value);
@@ -43,7 +47,12 @@ export class Logged {
       if (series.steps[0] > step) this.series.delete(name);
       else if (series.lastStep > step) this.series.set(name, series.upTo(step));
     }
-    for (const [name, plot] of this.plots) if (plot.step > step) this.plots.delete(name);
+    for (const [name, logged] of this.plots) {
+      if (logged.step <= step) continue;
+      const frames = mediumOf(logged.plot)?.frames.filter((frame) => frame.step <= step) ?? [];
+      if (frames.length === 0) this.plots.delete(name);
+      else this.plots.set(name, { name, step: frames.at(-1)!.step, plot: { ...logged.plot, frames } });
+    }
   }
 
   #add(name: string, step: number, value: number): boolean {

@@ -12,6 +12,8 @@ const CHUNK_STEPS = 16_384;
 /** A run of no more steps is read in a few milliseconds, and needs no outline. */
 const OUTLINED_PAST = 2 * CHUNK_STEPS;
 
+export const CHARTED = METRIC_NAMES.filter((name) => name !== 'epoch');
+
 type Columns = MetricChunk['columns'];
 
 const mapColumns = (make: (name: MetricName) => Float64Array): Columns =>
@@ -49,8 +51,7 @@ export class Metrics {
 
   get outline(): Outline | undefined {
     if (this.steps <= OUTLINED_PAST) return undefined;
-    const drawn = METRIC_NAMES.filter((name) => name !== 'epoch');
-    return { steps: this.steps, curves: Object.fromEntries(drawn.map((name) => [name, this.curve(name).outline])) };
+    return { steps: this.steps, curves: Object.fromEntries(CHARTED.map((name) => [name, this.curve(name).outline])) };
   }
 
   /** The curve of one column, brought up to date with the steps that came since the last call. */
@@ -70,6 +71,13 @@ export class Metrics {
   get pieces(): MetricChunk[] {
     if (this.loose.length > 0) return this.loose;
     return [{ firstStep: 1, columns: mapColumns((name) => this.joined[name].subarray(0, this.steps)) }];
+  }
+
+  /** One value, without joining the chunks. There is none for a step that it does not hold. */
+  valueAt(name: MetricName, step: number): number | undefined {
+    if (step > this.steps) return undefined;
+    const chunk = this.loose.findLast(({ firstStep }) => firstStep <= step);
+    return chunk ? chunk.columns[name][step - chunk.firstStep] : this.joined[name][step - 1];
   }
 
   add(step: Step): void {

@@ -3,7 +3,7 @@ import type { Diagnosis } from '../worker/protocol.ts';
 import { keysUnder, type Reading, type Writing } from './database.ts';
 import type { ConsoleLine, LayerSample } from './format.ts';
 
-export const MOST_DIAGNOSES = 32;
+const MOST_DIAGNOSES = 32;
 
 /** Both are in the order of their steps. */
 export interface Numerics {

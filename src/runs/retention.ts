@@ -39,3 +39,11 @@ export function spreadSteps(steps: number[], most: number): number[] {
   }
   return kept;
 }
+
+/** The same for things that each belong to a step of their own. */
+export function spreadOut<Each extends { step: number }>(all: Each[], most: number): Each[] {
+  if (all.length <= most) return all;
+  const steps = all.map(({ step }) => step);
+  const kept = new Set(spreadSteps(steps, most));
+  return all.filter(({ step }) => kept.has(step));
+}

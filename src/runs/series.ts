@@ -1,4 +1,5 @@
 // The numbers that hooks have logged under one name.
+import { firstWhere } from './bisect.ts';
 import type { SeriesChunk } from './format.ts';
 
 /** The size of the metrics' chunks, for the same reasons. It is part of the format. */
@@ -34,7 +35,7 @@ export class Series {
 
   /** A copy that ends at `step`. */
   upTo(step: number): Series {
-    const end = this.#countBefore(step + 1);
+    const end = this.countBefore(step + 1);
     const copy = new Series(this.name);
     copy.append({ steps: this.steps.subarray(0, end), values: this.values.subarray(0, end) });
     return copy;
@@ -43,7 +44,7 @@ export class Series {
   /** Copies of the chunks from the one where `step` belongs. The last may be empty. */
   chunksFrom(step: number): SeriesChunk[] {
     const chunks: SeriesChunk[] = [];
-    const first = Math.floor(this.#countBefore(step) / CHUNK_POINTS) * CHUNK_POINTS;
+    const first = Math.floor(this.countBefore(step) / CHUNK_POINTS) * CHUNK_POINTS;
     for (let offset = first; offset <= this.length; offset += CHUNK_POINTS) {
       const end = Math.min(offset + CHUNK_POINTS, this.length);
       const [steps, values] = [this.steps.slice(offset, end), this.values.slice(offset, end)];
@@ -52,10 +53,8 @@ export class Series {
     return chunks;
   }
 
-  #countBefore(step: number): number {
-    let count = this.length;
-    while (count > 0 && this.steps[count - 1] >= step) count--;
-    return count;
+  countBefore(step: number): number {
+    return firstWhere(0, this.length, (at) => this.steps[at] >= step);
   }
 
   #reserve(length: number): void {

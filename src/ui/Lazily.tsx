@@ -1,4 +1,5 @@
 import { Component, Suspense, type ReactNode } from 'react';
+import { Waiting } from './Waiting.tsx';
 
 interface Props {
   /** What is inside, as in "the editor". */
@@ -17,12 +18,8 @@ export class Lazily extends Component<Props, { problem?: string }> {
   override render(): ReactNode {
     const { what, children } = this.props;
     if (this.state.problem === undefined) {
-      return <Suspense fallback={<p className="placeholder">Loading {what}…</p>}>{children}</Suspense>;
+      return <Suspense fallback={<Waiting>Loading {what}…</Waiting>}>{children}</Suspense>;
     }
-    return (
-      <p className="placeholder" role="alert">
-        Could not show {what}. Reload the page to try again. ({this.state.problem})
-      </p>
-    );
+    return <Waiting problem={`Could not show ${what}. Reload the page to try again. (${this.state.problem})`} />;
   }
 }

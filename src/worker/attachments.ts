@@ -5,7 +5,7 @@ import type { Control } from '../loop/control.ts';
 import type { AnyHooks } from '../loop/hooks.ts';
 import { loadSavedModel, watchingModel } from '../loop/saved-model.ts';
 import { setUp, type Setup } from '../loop/setup.ts';
-import type { RunRequest, Settings } from './protocol.ts';
+import type { Settings, Subject } from './protocol.ts';
 
 type Warn = (text: string) => void;
 
@@ -31,7 +31,7 @@ function watchingData(hooks: AnyHooks, warn: Warn): AnyHooks {
 }
 
 export function setUpWith(
-  { data, model }: RunRequest,
+  { data, model }: Subject,
   hooks: AnyHooks,
   settings: Settings,
   control: Control,

@@ -2,7 +2,7 @@
 import { mapValues } from '../graph/evaluate.ts';
 import type { Spec } from '../graph/node.ts';
 import { lineIn } from '../graph/origin.ts';
-import { epochBatches } from '../loop/batches.ts';
+import { firstBatch } from '../loop/batches.ts';
 import type { Run } from '../loop/run.ts';
 import { checkOp, trialTensor } from '../ops/check-op.ts';
 import { codeOf } from '../ops/code.ts';
@@ -15,8 +15,7 @@ const DEFAULT_INPUT: Spec = { shape: [4, 8], dtype: 'float32' };
 
 /** A trace shows with which shapes the step calls each op. */
 export async function traceFirstStep(run: Run): Promise<void> {
-  for await (const batch of (await epochBatches(run.setup, run.control, 1)).batches)
-    return void (await run.training.graphFor(batch, run.moment(1)));
+  await run.training.graphFor(await firstBatch(run.setup, run.control), run.moment(1));
 }
 
 function trialArguments({ definition, firstCall }: Registration): unknown[] {

@@ -3,6 +3,7 @@ import { startWorker } from './link.ts';
 import type { RunEvent, RunRequest } from './protocol.ts';
 import { Supervisor, type RunHandle } from './supervisor.ts';
 
+export { startInspection, type Inspection } from './inspection.ts';
 export type { ToReader } from './reader.ts';
 export { readInWorker } from './reading.ts';
 export type { Edit, RunHandle } from './supervisor.ts';

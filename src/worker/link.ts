@@ -10,9 +10,16 @@ export interface Link {
   end(): void;
 }
 
+export const newWorker = (): Worker => new Worker(new URL('./main.ts', import.meta.url), { type: 'module' });
+
+export const siteUrl = (): string => new URL('.', document.baseURI).href;
+
+export const describeCrash = ({ message }: ErrorEvent): string =>
+  `The training worker failed: ${message || 'its script did not load'}.`;
+
 /** Events come in batches, and the very last is an `Ending`. */
 export function startWorker(request: RunRequest, onEvents: (events: RunEvent[]) => void): Link {
-  const worker = new Worker(new URL('./main.ts', import.meta.url), { type: 'module' });
+  const worker = newWorker();
   const post = (message: ToWorker): void => worker.postMessage(message);
   let stopTimer: ReturnType<typeof setTimeout> | undefined;
   let ended = false;
@@ -44,8 +51,8 @@ export function startWorker(request: RunRequest, onEvents: (events: RunEvent[]) 
     if (stopTimer !== undefined && data.length === 0) awaitSignOfLife();
     if (data.length > 0) deliver(data);
   };
-  worker.onerror = (event) => fail(`The training worker failed: ${event.message || 'its script did not load'}.`);
-  post({ type: 'start', request, siteUrl: new URL('.', document.baseURI).href });
+  worker.onerror = (event) => fail(describeCrash(event));
+  post({ type: 'start', request, siteUrl: siteUrl() });
 
   return {
     end,

@@ -1,9 +1,11 @@
 // The entry of the training worker.
 import * as tf from '@tensorflow/tfjs';
+import { expose } from 'comlink';
 import { site } from '../data/site.ts';
 import { Control } from '../loop/control.ts';
 import type { Outlet } from '../loop/run.ts';
 import { locate } from './hook-file.ts';
+import { inspectorOf } from './inspector.ts';
 import type { FromWorker, RunEvent, ToWorker } from './protocol.ts';
 import { runSession } from './session.ts';
 
@@ -74,12 +76,16 @@ self.onmessage = ({ data: message }: MessageEvent<ToWorker>): void => {
     case 'start': {
       const { request } = message;
       site.url = message.siteUrl;
+      site.onProgress = (what, share) => outlet.emit({ type: 'download', what, share });
       forwardConsole();
       // Such as a promise that a hook started and did not await.
       self.onunhandledrejection = ({ reason }) =>
         outlet.emit({ type: 'console', level: 'error', text: locate(reason, request.source).message });
       return void runSession(request, control, outlet);
     }
+    case 'inspect':
+      site.url = message.siteUrl;
+      return expose(inspectorOf(message.subject), message.port);
     case 'command':
       if (message.command === 'stop') setInterval(() => post([]), HEARTBEAT_MS);
       return control.command(message.command);

@@ -7,11 +7,14 @@ import type { Settings } from '../loop/settings.ts';
 export { sha256 } from '../ingest/sha256.ts';
 export { spellNonFinite } from '../graph/json.ts';
 export { MOST_REPLICAS } from '../distribute/shards.ts';
+export { asPictures, isImageShape } from '../loop/as-pictures.ts';
 export type * from '../loop/events.ts';
 export { BEFORE_END_PREFIX } from '../loop/events.ts';
+export type * from '../loop/inspect/reports.ts';
 export { chooseModelJson, readSavedModel, type OfferedFile } from '../loop/saved-model-files.ts';
 export { BadModel, type AttachedFile } from '../loop/saved-model-json.ts';
-export { describeDiagnosis, describeFinding, describePlace, describeSymptoms } from '../loop/numerics/wording.ts';
+export { describeFinding, describePlace, describeSymptoms } from '../loop/numerics/wording.ts';
+export { histogramOf } from '../loop/numerics/histogram.ts';
 export { traceEventsOf } from '../loop/profile/trace-events.ts';
 export * from '../loop/profile/wording.ts';
 export { DEFAULT_SETTINGS, DEVICE_CHOICES, settingProblem, type Settings } from '../loop/settings.ts';
@@ -65,8 +68,14 @@ export interface RunRequest {
 /** `step` takes one step and pauses. `pause` and `stop` each bring a checkpoint. */
 export type Command = 'pause' | 'continue' | 'step' | 'stop';
 
+/** The code and the data of a model to inspect. */
+export type Subject = Pick<RunRequest, 'source' | 'overrides' | 'model' | 'data'>;
+
+/** After `inspect`, the worker trains nothing, and serves an `Inspector` on the port. */
 export type ToWorker =
-  { type: 'start'; request: RunRequest; siteUrl: string } | { type: 'command'; command: Command | 'handOver' };
+  | { type: 'start'; request: RunRequest; siteUrl: string }
+  | { type: 'inspect'; subject: Subject; siteUrl: string; port: MessagePort }
+  | { type: 'command'; command: Command | 'handOver' };
 
 export type FromWorker = RunEvent[];
 

@@ -6,49 +6,27 @@ import { openHost } from '../devices/choose.ts';
 import { openDevice } from '../devices/open.ts';
 import type { Origin } from '../graph/node.ts';
 import { BadValues } from '../graph/tracer.ts';
-import { checkHooks, resolveSettings } from '../loop/check-hooks.ts';
+import { fileOf } from '../ingest/source.ts';
 import { checkReplicas } from '../loop/check/replica-check.ts';
 import type { Control } from '../loop/control.ts';
 import { exportModel } from '../loop/export-model.ts';
-import type { AnyHooks } from '../loop/hooks.ts';
 import { train } from '../loop/loop.ts';
 import { predictFiles } from '../loop/predict-files.ts';
 import { profileStep } from '../loop/profile/profile.ts';
 import { Run, type Outlet } from '../loop/run.ts';
-import { DEFAULT_SETTINGS, type Settings } from '../loop/settings.ts';
-import { resetEngine, seedRandom, type Setup } from '../loop/setup.ts';
+import type { Settings } from '../loop/settings.ts';
+import type { Setup } from '../loop/setup.ts';
 import { countParameters, summarise } from '../loop/summary.ts';
 import { closeDevices } from '../ops/devices.ts';
-import { forgetUserOps } from '../ops/registry.ts';
 import { setUpWith } from './attachments.ts';
 import { checkUserOps, traceFirstStep } from './check-ops.ts';
-import { lineFor, loadHookFile, locate } from './hook-file.ts';
+import { lineFor, locate } from './hook-file.ts';
+import { load } from './load.ts';
 import { Probation } from './probation.ts';
 import type { CarryOver, Failure, RunRequest } from './protocol.ts';
 
 /** Odd, so that it cuts most batches unevenly. */
 const CHECKED_REPLICAS = 3;
-
-/**
- * The module's top level may draw random numbers, but the seed is known only once it has run. If it has drawn from
- * another seed than the run's, it runs again.
- */
-async function load({ source, overrides }: RunRequest, control: Control): Promise<[AnyHooks, Settings]> {
-  let seed = overrides.seed ?? DEFAULT_SETTINGS.seed;
-  for (let attempt = 0; ; attempt++) {
-    await resetEngine();
-    forgetUserOps();
-    seedRandom(seed, 'module');
-    const { random } = Math;
-    let drew = false;
-    Math.random = () => ((drew = true), random());
-    const hooks = await control.call({ hook: '' }, () => loadHookFile(source));
-    checkHooks(hooks);
-    const settings = resolveSettings(hooks.settings, overrides);
-    if (!drew || settings.seed === seed || attempt > 0) return [hooks, settings];
-    seed = settings.seed;
-  }
-}
 
 export async function runSession(request: RunRequest, control: Control, outlet: Outlet): Promise<void> {
   let device: Device | undefined;
@@ -94,11 +72,7 @@ export async function runSession(request: RunRequest, control: Control, outlet: 
     const setup = await setUp(settings);
     const started = (run = new Run(setup, device, control, probation ?? outlet));
     if (request.predictFor) {
-      const files = request.predictFor.map(({ name, bytes }) => ({
-        path: name,
-        size: bytes.length,
-        read: async () => bytes,
-      }));
+      const files = request.predictFor.map(({ name, bytes }) => fileOf(name, bytes));
       return outlet.emit({
         type: 'predicted',
         ...(await predictFiles(run, request.resumeFrom!, files, request.readAs)),

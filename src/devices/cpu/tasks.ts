@@ -4,7 +4,7 @@
 /** A task is five words: the kernel, its first item, its end, its table's byte address, and the tasks it waits for. */
 export const TASK_WORDS = 5;
 
-export type KernelFunction = (first: number, end: number, table: number, own: number) => void;
+type KernelFunction = (first: number, end: number, table: number, own: number) => void;
 
 /** The places in the control array, a cache line apart. The first two count tasks over all jobs, and may wrap. */
 export const CONTROL = { taken: 0, finished: 16, sleepers: 32, failed: 48, mail: 64, call: 80, length: 96 };

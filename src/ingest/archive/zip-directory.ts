@@ -22,7 +22,7 @@ export interface ZipEntry {
   start: number;
 }
 
-export interface ZipOptions {
+interface ZipOptions {
   /** What the zip is expected to be, such as `run file`. */
   noun: string;
   mostEntries: number;

@@ -15,7 +15,7 @@ const CHANNELS = [1, 3, 4];
 export type Fit = ImagePreprocessing | ArrayPreprocessing;
 
 /** A flat array has one number for each example. */
-export const exampleShape = ({ shape }: NdArray): number[] => (shape.length > 1 ? shape.slice(1) : [1]);
+const exampleShape = ({ shape }: NdArray): number[] => (shape.length > 1 ? shape.slice(1) : [1]);
 
 export function checkInputs(array: NdArray): asserts array is NdArray<Numbers> {
   const { path, shape, values } = array;

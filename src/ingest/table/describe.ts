@@ -1,6 +1,8 @@
 // One example's inputs as cells again, for the prediction grid.
 import { dateText, widthOfFeature, type Feature, type TablePreprocessing } from './preprocessing.ts';
 
+export const MISSING = '(missing)';
+
 /** The shortest decimal that float32 cannot tell from `value`, once it is standardised. */
 function rounded(value: number, slack: number): number {
   if (Math.abs(value) <= slack) return 0;
@@ -15,7 +17,7 @@ function cellOf(feature: Feature, inputs: Float32Array | Int32Array): string {
   if (feature.type === 'category') {
     const hot = inputs.indexOf(1);
     if (hot < 0 || (hot === feature.categories.length && feature.other)) return '(other)';
-    return feature.categories[hot] ?? '(missing)';
+    return feature.categories[hot] ?? MISSING;
   }
   const offset = inputs[0] * feature.deviation;
   const value = rounded(feature.mean + offset, Math.abs(offset) * 2 ** -23 + Math.abs(feature.mean) * 2 ** -50);

@@ -1,7 +1,7 @@
 // How a table's cells become inputs. Runs store it, so add fields and change none.
 
 /** One input: `(value − mean) / deviation`, and 0 for a missing value. A date's value is its days since 1970. */
-export interface ScaledFeature {
+interface ScaledFeature {
   name: string;
   type: 'number' | 'date';
   mean: number;

@@ -6,7 +6,7 @@ import { interpreter, runKernel } from './run.testing.ts';
 const INTEGERS = [0, 1, -1, 2, 3, 4, 7, -5, 16, 33, 255, 2 ** 30, 2 ** 31 - 1, -(2 ** 31)];
 const SLOTS = 4;
 
-export function randomKernel(seed) {
+function randomKernel(seed) {
   const shape = randomStream(seed);
   const [groups, threads] = [1 + Math.floor(shape() * 3), 1 + Math.floor(shape() * 9)];
   const grouped = seed % 4 !== 0;

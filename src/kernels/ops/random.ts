@@ -5,7 +5,7 @@ import { sizeOf } from '../../graph/node.ts';
 import type { Value } from '../language/value.ts';
 import { mapped, type Access, type Op, type Tensor } from '../term.ts';
 
-export interface RandomAttrs {
+interface RandomAttrs {
   shape: number[];
   site: number;
   /** The elements for each example, or 0 for a tensor that is the same on every replica. */

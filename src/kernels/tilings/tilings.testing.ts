@@ -81,7 +81,7 @@ export function contractionsIn(graph, target) {
 
 export const namesOf = (term, target) => tilingsOf(term, target).map(({ name }) => name);
 
-export const PLAIN = 'registers 16';
+const PLAIN = 'registers 16';
 
 /** Gives each contraction that has it the tiling of this name, and every other the plain one. */
 export function force(graph, target, name) {

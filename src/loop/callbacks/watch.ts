@@ -12,7 +12,7 @@ export interface WatchOptions {
 }
 
 /** What a callback remembers in `state`. */
-export interface Progress {
+interface Progress {
   best?: number;
   bestStep?: number;
   /** The validations since the best one. */

@@ -30,7 +30,7 @@ export function relativeDifference(first: Sample['values'][], second: Sample['va
  * `agrees`: each part is the whole, or its own rows of it. `partial`: the parts add up or average to the whole, as a
  * replica's own loss and gradients rightly do. Otherwise the value depends on the split.
  */
-export type Relation = 'agrees' | 'partial' | 'differs';
+type Relation = 'agrees' | 'partial' | 'differs';
 
 /** The parts side by side along the one axis in which they are shorter than the whole. */
 function sideBySide({ shape }: Sample, parts: Sample[]): Float64Array | undefined {

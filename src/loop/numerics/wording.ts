@@ -3,7 +3,7 @@ import type { Diagnosis, Finding, Symptom, TensorRange } from './reports.ts';
 
 const NAMED_EXAMPLES = 8;
 
-export const listOf = (items: (string | number)[]): string => new Intl.ListFormat('en-GB').format(items.map(String));
+const listOf = (items: (string | number)[]): string => new Intl.ListFormat('en-GB').format(items.map(String));
 
 export function brief(value: number): string {
   if (Math.abs(value) >= 1e6) return Number(value.toPrecision(4)).toExponential();

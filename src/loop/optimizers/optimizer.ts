@@ -11,7 +11,7 @@ export const SLOT_PREFIX = 'optimizer/';
 
 type Advance = (name: string, next: (old: tf.Tensor) => tf.Tensor, initial?: number) => tf.Tensor;
 
-export interface Update {
+interface Update {
   lr: tf.Scalar;
   /** The number of this update, from 1. */
   t: tf.Scalar;
@@ -31,7 +31,7 @@ export interface Parameter {
 /** Does once what all variables share, and returns the function that transforms one variable's gradient. */
 export type Transform = (update: Update) => (parameter: Parameter) => tf.Tensor;
 
-export interface VariableGroup {
+interface VariableGroup {
   /** A list, or a pattern for their names. A variable belongs to the first group that has it. */
   variables: Variables | RegExp;
   /** Multiplies the rate. Default 1. */

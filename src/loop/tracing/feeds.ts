@@ -44,7 +44,7 @@ function layoutOf(tensors: unknown): Layout {
   };
 }
 
-function once<T>(make: () => T): () => T {
+export function once<T>(make: () => T): () => T {
   let made: T | undefined;
   return () => (made ??= make());
 }

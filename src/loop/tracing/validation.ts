@@ -52,5 +52,6 @@ export const tracePrediction: TraceBatch<unknown> = (tracer, setup, batch) => {
     body: (replica, rows) =>
       throughModel(tracer, setup, replica, feedShard(tracer, batch, replica.id, rows), false).output,
   });
-  return { results: joined(outputs.slice(0, batch.examples), shards) };
+  // One example's output is not copied, so `logitsOf` still knows it.
+  return { results: batch.examples === 1 ? outputs[0] : joined(outputs.slice(0, batch.examples), shards) };
 };

@@ -7,7 +7,7 @@ export const MOST_UNPACKED_BYTES = 2 * 2 ** 30;
 export const MOST_TEXT_BYTES = 256 * 2 ** 20;
 /** The metrics of this many steps fill a file. */
 export const MOST_STEPS = 50_000_000;
-export const MOST_CHECKPOINTS = 10_000;
+const MOST_CHECKPOINTS = 10_000;
 
 export interface Outline extends Pick<Checkpoint, 'step' | 'labels'> {
   tensors: { shape: number[] }[];

@@ -62,7 +62,7 @@ export const essence = ({ history: { metrics, logged, ...history }, ...rest }) =
   savedCheckpoints: undefined,
   metrics: metrics.chunksFrom(0),
   series: [...logged.series.values()].map((series) => series.chunksFrom(0)),
-  plots: [...logged.plots.values()],
+  plots: Object.fromEntries(logged.plots),
 });
 
 export const bytesOf = (run) => new Uint8Array(Buffer.concat(writeRunFile(run).pieces));

@@ -99,6 +99,10 @@ const record = fieldsOf<Omit<RunRecord, NotInManifest>>()({
   step: step.default(0),
   epoch: count.optional(),
   totalSteps: z.number().min(0).nullable().default(null),
+  clock: z
+    .array(z.object({ step, seconds: z.number().min(0) }))
+    .max(1000)
+    .optional(),
   device: fieldsOf<DeviceInfo>()({ name: deviceName, detail: text.default(''), reason: text.optional() }).optional(),
   parameters: count.optional(),
   validation: validation.optional(),

@@ -5,7 +5,10 @@ import '../controls.css';
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
 import { askMachine } from '../../benchmark/machine.ts';
+import { followTheme } from '../theme.ts';
 import { BenchmarkPage } from './BenchmarkPage.tsx';
+
+followTheme();
 
 createRoot(document.getElementById('benchmark')!).render(
   <StrictMode>

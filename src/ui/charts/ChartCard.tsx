@@ -2,17 +2,23 @@ import { memo, type ReactNode } from 'react';
 import type { History } from '../../runs/history.ts';
 import { examineStep, withSteps } from '../state/examinations.ts';
 import { useRuns } from '../state/runs.ts';
-import { count, runName } from '../wording.ts';
-import { scaleOf } from './axes.ts';
+import { count, counted, runName } from '../wording.ts';
 import { ChartFrame } from './ChartFrame.tsx';
-import { lastReading, LOSS, validationsOf, type Chart } from './charts.ts';
+import { lastReading, LOSS, validationNear, validationsOf, type Chart } from './charts.ts';
+import { scaleFor, useLogScale, useSmoothing } from './choices.ts';
+import type { Readout } from './Cursor.tsx';
+import { pointsOf, type Reading } from './curve.ts';
 import type { KeyEntry } from './key.ts';
-import { markEntries, marksOf } from './marks.ts';
+import { markEntries, marksOf, placeMarks } from './marks.ts';
 import { Plot } from './Plot.tsx';
-import { firstFault, overlay, valueTicks, withMarks } from './rows.ts';
+import { firstFault, overlay, valuesIn, withMarks } from './rows.ts';
+import { stepAt } from './rulers.ts';
+import { briefly, exactly } from './scale.ts';
+import { BARS, Series } from './Series.tsx';
 import { spikeNear } from './spikes.ts';
 import { squeezedScale, squeezeEntries, withinRange } from './squeeze.ts';
 import { SOLID, type Look } from './Swatch.tsx';
+import { useRunAxis } from './x-axis.ts';
 
 interface Props {
   chart: Chart;
@@ -32,59 +38,104 @@ function examineSpike(aim: number, reach: number): void {
   if (open) void withSteps(open).then((history) => examineStep(history, spikeNear(history.metrics, aim, reach)));
 }
 
-function Card({ chart, history }: Props): ReactNode {
+function Card({ chart, history }: Required<Props>): ReactNode {
   const { title, about, share } = chart;
-  const curve = history && chart.curve?.(history);
+  const [x, log, smoothing] = [useRunAxis([history]), useLogScale(chart), useSmoothing(chart)];
+  const course = x.courseOf(history)!;
+  const values = chart.values?.(history);
+  const curve = values?.curve;
   const held = validationsOf(chart, history);
-  const marked = (chart.vital && history?.metrics.marks) || NO_MARKS;
-  const plain = overlay(withMarks(curve?.points() ?? [], marked), held);
+  const marked = chart.vital ? history.metrics.marks : NO_MARKS;
+  const points = values ? pointsOf(values, { window: course.window, smoothing }) : [];
+  const plain = overlay(
+    withMarks(points, marked, course.window?.[0]),
+    held.filter(({ step }) => course.shows(step)),
+  );
   const squeezed = chart.vital ? squeezedScale(plain) : undefined;
   const rows = squeezed ? plain.map(withinRange) : plain;
-  const marks = marksOf(history?.record);
-  const scale = squeezed ?? scaleOf(share, valueTicks(rows));
-  const { exact } = scale;
-  const drawn = squeezed && Number.isFinite(curve?.lastValue) ? rows.findLast(({ range }) => range)?.smoothed : null;
+  const marks = marksOf(history.record);
+  const y = (!log.on && squeezed) || scaleFor(chart, valuesIn(rows), log.on, x.zoomed);
+  const blownUp = squeezed && !x.zoomed && Number.isFinite(curve?.lastValue);
+  const drawn = blownUp ? rows.findLast(({ range }) => range)?.smoothed : null;
   const [training, validation] = [drawn ?? lastReading(chart, curve), held.at(-1)?.value];
   const faultAt = firstFault(curve?.firstNonFinite, marked);
   const fault = faultAt && `NaN or ∞, first at step ${count(faultAt)}`;
 
   const entries: KeyEntry[] = [];
-  if (training !== undefined)
-    entries.push({ label: 'training', kind: 'training', value: exact(training), look: TRAINING, about: 'Smoothed' });
+  if (training !== undefined) {
+    const value = briefly(training, share);
+    entries.push({ label: 'training', kind: 'training', value, look: TRAINING, about: 'Smoothed' });
+  }
   if (validation !== undefined)
-    entries.push({ label: 'validation', kind: 'validation', value: exact(validation), look: VALIDATION });
+    entries.push({ label: 'validation', kind: 'validation', value: briefly(validation, share), look: VALIDATION });
   if (rows.some(({ rescaled }) => rescaled)) entries.push(RESCALED);
-  entries.push(...squeezeEntries(scale));
+  entries.push(...squeezeEntries(y));
+
+  function readoutAt(place: number, reach: number): Readout {
+    const step = stepAt(course, place);
+    const row = rows.find((each) => each.step >= step);
+    const line = (label: string, reading?: Reading): Readout['lines'][number] => [
+      reading?.step === step ? label : `${label}, step ${count(reading?.step ?? 0)}`,
+      reading && exactly(reading.value, share),
+    ];
+    return {
+      heading: x.describe(place),
+      lines: [
+        line('Training', values?.at(step)),
+        ['Smoothed', smoothing > 0 && row?.smoothed != null && briefly(row.smoothed, share)],
+        line('Validation', validationNear(held, step, reach)),
+        ...BARS.map(({ counts, label }): Readout['lines'][number] => [
+          label,
+          row?.[counts] ? counted(row[counts], 'step') : undefined,
+        ]),
+      ],
+      low: share,
+      hint: chart === LOSS ? 'Click or Enter examines' : undefined,
+    };
+  }
 
   return (
     <ChartFrame
-      title={title}
-      subject={history ? runName(history.record) : ''}
+      {...{ title, entries, log, x }}
+      subject={runName(history.record)}
       reading={fault && <span className="reading non-finite">{fault}</span>}
-      entries={entries}
       savedEntries={[
         ...(training === undefined ? [] : [RANGE]),
         ...(fault ? [{ label: fault, look: NOT_FINITE }] : []),
         ...markEntries(marks),
       ]}
     >
-      {rows.length === 0 ? (
+      {rows.length === 0 && !x.zoomed ? (
         about
       ) : (
-        <Plot {...{ title, rows, marks, ...scale }} onPick={chart === LOSS ? examineSpike : undefined} />
+        <Plot
+          {...{ x, y, readoutAt }}
+          label={`${title} by ${x.name}`}
+          marks={placeMarks(marks, course)}
+          onPick={chart === LOSS ? examineSpike : undefined}
+        >
+          {(geometry) => <Series rows={rows} at={course.at} geometry={geometry} />}
+        </Plot>
       )}
     </ChartFrame>
   );
 }
 
-const KeptCard = memo<Props & { revision: string }>(
+const KeptCard = memo<Required<Props> & { revision: string }>(
   Card,
-  (before, now) => before.revision === now.revision && before.history?.metrics === now.history?.metrics,
+  (before, now) => before.revision === now.revision && before.history.metrics === now.history.metrics,
 );
 
 export function ChartCard({ chart, history }: Props): ReactNode {
+  if (!history) {
+    return (
+      <ChartFrame title={chart.title} subject="">
+        {chart.about}
+      </ChartFrame>
+    );
+  }
   // A history grows in place, so this says when there is more to draw.
-  const revision = history && [
+  const revision = [
     history.metrics.steps,
     history.validations.length,
     history.record.edits?.length,

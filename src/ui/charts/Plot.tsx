@@ -1,152 +1,103 @@
-// A chart of a value by step. recharts takes some 15 ms to lay one out, on a core that the training wants. So it draws
-// only the frame, which seldom changes, and gets the rows only while somebody points at them.
-import { createContext, Fragment, memo, use, useState, type ReactNode } from 'react';
-import { flushSync } from 'react-dom';
-import {
-  ComposedChart,
-  Line,
-  Tooltip,
-  useActiveTooltipLabel,
-  usePlotArea,
-  useYAxisScale,
-  XAxis,
-  YAxis,
-} from 'recharts';
-import { count, counted } from '../wording.ts';
-import { lastStepOf, MARGIN, marginFor, SERIES, stepAxis, valueAxis, type Scale } from './axes.ts';
-import { Grid } from './Grid.tsx';
-import type { Mark } from './marks.ts';
-import { valuesIn, type Row } from './rows.ts';
-import { BARS, Series } from './Series.tsx';
+// The frame of every chart: its axes and marks, its cursor and its zoom. What it shows is drawn by its child.
+import { use, useState, type ReactNode } from 'react';
+import { Cursor, type ReadoutAt } from './Cursor.tsx';
+import { geometryOf, type Geometry } from './geometry.ts';
+import { KEY_HELP, useGestures, type OnPick } from './gestures.ts';
+import type { PlacedMark } from './marks.ts';
+import { Room } from './PlotBox.tsx';
+import type { Scale } from './scale.ts';
 import { StepMarks } from './StepMarks.tsx';
-import { StepPicker, type OnPick } from './StepPicker.tsx';
+import type { XAxis } from './x-axis.ts';
 
-interface Props extends Scale {
-  title: string;
-  rows: Row[];
-  marks: Mark[];
+interface Props {
+  label: string;
+  x: XAxis;
+  y: Scale;
+  marks?: PlacedMark[];
+  /** The pixels that the child needs at the right of the area. */
+  right?: number;
+  readoutAt: ReadoutAt;
   onPick?: OnPick;
+  children(geometry: Geometry): ReactNode;
 }
 
-/** `placed` has the rows' values where they lie on the axis. */
-const Shown = createContext<Props & { placed: Row[]; lastStep: number }>(undefined!);
+/** Of a character of the axes' labels. */
+const LETTER_WIDTH = 6;
 
-function Readout(): ReactNode {
-  const { rows, exact, onPick } = use(Shown);
-  const label = useActiveTooltipLabel();
-  const row = rows.find(({ step }) => step === label);
-  if (!row) return null;
-  const [low, high] = row.range ?? [];
+function Axes({ x, y, geometry }: Pick<Props, 'x' | 'y'> & { geometry: Geometry }): ReactNode {
+  const { area, xOf, yOfPlace } = geometry;
+  const bottom = area.y + area.height;
+  const across = (at: number): string => `M${area.x},${at}h${area.width}`;
+  // Where labels would touch, every second one is left out.
+  const widest = LETTER_WIDTH * Math.max(...x.ticks.map((tick) => x.tick(tick).length + 1));
+  const everyX = Math.ceil(widest / (xOf(x.ticks[1]) - xOf(x.ticks[0]))) || 1;
+  const everyY = Math.ceil((11 * (y.ticks.length - 1)) / area.height) || 1;
   return (
-    <dl className="readout">
-      <dt>Step</dt>
-      <dd>{count(row.step)}</dd>
-      {low !== undefined && high !== undefined && row.smoothed !== null && !row.drawnOnly && (
-        <>
-          <dt>Training</dt>
-          <dd>{low === high ? exact(low) : `${exact(low)} to ${exact(high)}`}</dd>
-          <dt>Smoothed</dt>
-          <dd>{exact(row.smoothed)}</dd>
-        </>
-      )}
-      {row.validation !== undefined && (
-        <>
-          <dt>Validation</dt>
-          <dd>{exact(row.validation)}</dd>
-        </>
-      )}
-      {BARS.filter(({ counts }) => row[counts]).map(({ counts, label }) => (
-        <Fragment key={counts}>
-          <dt>{label}</dt>
-          <dd>{counted(row[counts]!, 'step')}</dd>
-        </Fragment>
-      ))}
-      {onPick && <dt className="readout-hint">Click or Enter examines</dt>}
-    </dl>
+    <g className="axes" fontSize={10} fill="var(--muted)">
+      <path d={y.ticks.map((tick) => across(yOfPlace(tick))).join('')} stroke="var(--line)" />
+      <path d={across(bottom)} stroke="var(--line-strong)" />
+      <g className="y-ticks" textAnchor="end">
+        {y.ticks
+          .filter((_, at) => at % everyY === 0)
+          .map((tick) => (
+            <text key={tick} x={area.x - 6} y={yOfPlace(tick) + 3.5}>
+              {y.tick(tick)}
+            </text>
+          ))}
+      </g>
+      <g className="x-ticks" textAnchor="middle">
+        {x.ticks
+          .filter((_, at) => at % everyX === 0)
+          .map((tick) => (
+            <text key={tick} x={xOf(tick)} y={bottom + 15}>
+              {x.tick(tick)}
+            </text>
+          ))}
+      </g>
+    </g>
   );
 }
 
-const placedRow = (row: Row, place: (value: number) => number): Row => ({
-  ...row,
-  range: row.range && [place(row.range[0]), place(row.range[1])],
-  smoothed: row.smoothed && place(row.smoothed),
-  validation: row.validation && place(row.validation),
-});
-
-function Contents(): ReactNode {
-  const { placed, lastStep, ticks, marks, onPick } = use(Shown);
-  const [area, scale] = [usePlotArea(), useYAxisScale()];
-  if (!area || !scale) return null;
-  const xOf = (step: number): number => area.x + (area.width * step) / lastStep;
-  const yOf = (value: number): number => scale(value) ?? NaN;
-  return (
+export function Plot({ label, x, y, marks = [], right = 14, readoutAt, onPick, children }: Props): ReactNode {
+  const { still, ...size } = use(Room);
+  const [focused, setFocused] = useState(false);
+  const left = 10 + LETTER_WIDTH * Math.max(4, ...y.ticks.map((tick) => y.tick(tick).length));
+  // The marks' flags stand above the plot.
+  const geometry = geometryOf(size, { top: marks.length > 0 ? 18 : 8, right, bottom: 20, left }, x, y);
+  const { keys, pointer } = useGestures(x, geometry, onPick);
+  const { area } = geometry;
+  const drawing = (
     <>
-      <Series rows={placed} top={ticks[ticks.length - 1]} bottom={area.y + area.height} {...{ lastStep, xOf, yOf }} />
-      {onPick && <StepPicker lastStep={lastStep} onPick={onPick} />}
-      <StepMarks marks={marks} xOf={xOf} />
+      <Axes x={x} y={y} geometry={geometry} />
+      {children(geometry)}
+      {!still && (
+        <rect
+          className="plot-area"
+          {...area}
+          {...pointer}
+          {...(onPick && { role: 'button', 'aria-label': 'Examine a spike' })}
+        />
+      )}
+      <StepMarks marks={marks} geometry={geometry} />
     </>
   );
-}
-
-interface FrameProps extends Pick<Props, 'title' | 'ticks' | 'tick'> {
-  domain: number[];
-  top: number;
-  /** For the readout. */
-  pointedAt?: { rows: Row[]; lastStep: number };
-}
-
-/** Without a row, recharts draws no axis. */
-const NO_ROWS: Row[] = [{ step: 0, smoothed: 0, range: null, nonFinite: 0 }];
-
-function Axes({ title, ticks, tick, domain, top, pointedAt }: FrameProps): ReactNode {
-  const [data, margin] = [pointedAt?.rows ?? NO_ROWS, { ...MARGIN, top }];
+  if (still) return drawing;
   return (
-    <ComposedChart responsive className="plot" data={data} margin={margin} aria-label={`${title} by step`}>
-      <Grid />
-      <XAxis {...stepAxis(pointedAt?.lastStep)} tick={false} />
-      <YAxis {...valueAxis(ticks, tick)} domain={domain} allowDataOverflow />
-      <Tooltip
-        isAnimationActive={false}
-        filterNull={false}
-        cursor={{ stroke: 'var(--line-strong)' }}
-        content={Readout}
-      />
-      <Line {...SERIES} dataKey="smoothed" stroke="none" dot={false} />
-      <Contents />
-    </ComposedChart>
-  );
-}
-
-const lookOf = ({ title, ticks, tick, domain, top }: FrameProps): string =>
-  JSON.stringify([title, ticks, ticks.map(tick), domain, top]);
-
-const Frame = memo(Axes, (before, now) => !before.pointedAt && !now.pointedAt && lookOf(before) === lookOf(now));
-
-export function Plot(props: Props): ReactNode {
-  const { title, rows, marks, ticks, tick, place } = props;
-  const [hovered, setHovered] = useState(false);
-  const [focused, setFocused] = useState(false);
-  const placed = place ? rows.map((row) => placedRow(row, place)) : rows;
-  const lastStep = lastStepOf(rows.at(-1)?.step, marks);
-  // A share has fixed ticks, which a metric of the user's may pass.
-  const values = [...ticks, ...valuesIn(placed)];
-  return (
-    <div
-      className="plot-frame"
-      // The rows must be there before recharts hears of the same event.
-      onPointerOverCapture={() => flushSync(() => setHovered(true))}
-      onPointerLeave={() => setHovered(false)}
-      onFocusCapture={() => flushSync(() => setFocused(true))}
-      onBlur={() => setFocused(false)}
-    >
-      <Shown value={{ ...props, placed, lastStep }}>
-        <Frame
-          {...{ title, ticks, tick }}
-          domain={[Math.min(...values), Math.max(...values)]}
-          top={marginFor(marks).top}
-          pointedAt={hovered || focused ? { rows: placed, lastStep } : undefined}
-        />
-      </Shown>
+    // Only the chart that has the focus speaks, since all of them follow the cursor.
+    <div aria-live={focused ? 'polite' : 'off'} onFocus={() => setFocused(true)} onBlur={() => setFocused(false)}>
+      <svg
+        className="plot"
+        {...size}
+        {...keys}
+        role="application"
+        tabIndex={0}
+        aria-live="off"
+        aria-label={label}
+        aria-description={KEY_HELP}
+      >
+        {drawing}
+      </svg>
+      <Cursor axis={x} geometry={geometry} readoutAt={readoutAt} />
     </div>
   );
 }

@@ -1,6 +1,7 @@
 // A saved chart: its title, the plot, the names of its axes and its key, in one SVG.
 import type { ReactNode } from 'react';
 import { fitted, flow, type KeyEntry } from './key.ts';
+import { Room } from './PlotBox.tsx';
 import { Swatch, swatchWidth } from './Swatch.tsx';
 
 export interface SheetContent {
@@ -13,7 +14,7 @@ export interface SheetContent {
 
 const WIDTH = 720;
 const PADDING = 20;
-export const PLOT_BOX = { x: PADDING, y: 60, width: WIDTH - 2 * PADDING, height: 340 };
+const PLOT_BOX = { x: PADDING, y: 60, width: WIDTH - 2 * PADDING, height: 340 };
 const ROW_HEIGHT = 19;
 const KEY_TOP = PLOT_BOX.y + PLOT_BOX.height + 28;
 /** The page's own font would not travel with the file, and these all have the same widths. */
@@ -25,7 +26,13 @@ function ruler(font: string): (text: string) => number {
   return (text) => context.measureText(text).width;
 }
 
-export function Sheet({ title, subject, xLabel, entries }: SheetContent): ReactNode {
+export function Sheet({
+  title,
+  subject,
+  xLabel,
+  entries,
+  children,
+}: SheetContent & { children: ReactNode }): ReactNode {
   const room = PLOT_BOX.width;
   const [plain, heading] = [ruler('12px'), ruler('bold 16px')];
   const lines = entries.map(({ label, value, look }) => {
@@ -57,6 +64,9 @@ export function Sheet({ title, subject, xLabel, entries }: SheetContent): ReactN
         <text x={WIDTH / 2} y={KEY_TOP - 14} textAnchor="middle">
           {fitted(xLabel, room, plain)}
         </text>
+      </g>
+      <g transform={`translate(${PLOT_BOX.x},${PLOT_BOX.y})`}>
+        <Room value={{ width: PLOT_BOX.width, height: PLOT_BOX.height, still: true }}>{children}</Room>
       </g>
       {lines.map(({ look, indent, text }, index) => {
         const [x, y] = [PADDING + places[index].x, KEY_TOP + ROW_HEIGHT * places[index].row];

@@ -1,10 +1,11 @@
 import type { KeyboardEvent, ReactNode, SVGProps } from 'react';
-import { DefaultZIndexes, usePlotArea, useXAxisScale, ZIndexLayer } from 'recharts';
 import { useShownEdit } from '../compare/shown-edit.ts';
-import { MARGIN } from './axes.ts';
-import { flagsOf, MARK_DASHES, type Flag, type Mark } from './marks.ts';
+import type { Geometry } from './geometry.ts';
+import { flagsOf, MARK_DASHES, type Flag, type PlacedMark } from './marks.ts';
 
 const FLAG_HEIGHT = 14;
+/** How far a flag may reach past the right end of the axis. */
+const OVERHANG = 11;
 
 function controlOf({ marks, lead }: Flag, flags: Flag[]): SVGProps<SVGGElement> {
   const edits = marks.filter(({ edit }) => edit);
@@ -26,16 +27,13 @@ function controlOf({ marks, lead }: Flag, flags: Flag[]): SVGProps<SVGGElement> 
   };
 }
 
-/** Goes inside a chart: a line at each mark, under a flag. `xOf` stands in for the chart's own axis. */
-export function StepMarks({ marks, ...given }: { marks: Mark[]; xOf?(step: number): number }): ReactNode {
-  const [area, scale] = [usePlotArea(), useXAxisScale()];
-  if (!area || !scale || marks.length === 0) return null;
-  const xOf = given.xOf ?? ((step: number): number => scale(step) ?? 0);
+/** A line at each mark, under a flag. */
+export function StepMarks({ marks, geometry: { area, xOf } }: { marks: PlacedMark[]; geometry: Geometry }): ReactNode {
   const top = area.y - FLAG_HEIGHT - 3;
-  const line = ({ step }: Mark): string => `M${xOf(step)},${top + FLAG_HEIGHT}V${area.y + area.height}`;
-  const flags = flagsOf(marks, xOf, area.x + area.width + MARGIN.right - 1);
+  const line = ({ x }: PlacedMark): string => `M${xOf(x)},${top + FLAG_HEIGHT}V${area.y + area.height}`;
+  const flags = flagsOf(marks, xOf, area.x + area.width + OVERHANG);
   return (
-    <ZIndexLayer zIndex={DefaultZIndexes.label}>
+    <>
       {flags.map((flag) => {
         const { marks, lead, text, left, width } = flag;
         const about = marks.map((mark) => mark.about).join('. ');
@@ -62,6 +60,6 @@ export function StepMarks({ marks, ...given }: { marks: Mark[]; xOf?(step: numbe
           </g>
         );
       })}
-    </ZIndexLayer>
+    </>
   );
 }

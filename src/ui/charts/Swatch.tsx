@@ -1,12 +1,21 @@
+import { symbol, symbolCircle, symbolCross, symbolDiamond, symbolSquare, symbolStar, symbolTriangle } from 'd3-shape';
 import type { ReactNode } from 'react';
-import { Symbols, type SymbolsProps } from 'recharts';
+
+const MARKERS = {
+  circle: symbolCircle,
+  square: symbolSquare,
+  triangle: symbolTriangle,
+  diamond: symbolDiamond,
+  cross: symbolCross,
+  star: symbolStar,
+};
 
 /** How a series is drawn. */
 export interface Look {
   colour: string;
   /** Of its line, as `stroke-dasharray`. It has no line without one. */
   dashes?: string;
-  marker?: SymbolsProps['type'];
+  marker?: keyof typeof MARKERS;
   /** It is a line across the chart, at one place of the x axis. */
   upright?: boolean;
 }
@@ -17,8 +26,17 @@ export const swatchWidth = ({ dashes, marker, upright }: Look): number =>
   upright ? 4 : dashes === SOLID && !marker ? 12 : dashes ? 34 : 8;
 
 export function Marker({ look, x, y }: { look: Look; x: number; y: number }): ReactNode {
-  const { marker, colour } = look;
-  return <Symbols type={marker} cx={x} cy={y} size={30} fill="var(--surface)" stroke={colour} strokeWidth={1.5} />;
+  const { marker = 'circle', colour } = look;
+  return (
+    <path
+      className="marker"
+      d={symbol(MARKERS[marker], 30)()!}
+      transform={`translate(${x},${y})`}
+      fill="var(--surface)"
+      stroke={colour}
+      strokeWidth={1.5}
+    />
+  );
 }
 
 /** A sample of a series, for a key. */

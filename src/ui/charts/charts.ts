@@ -1,15 +1,16 @@
 // Which charts a run has: those of every run, and one for each name that its hooks log or validate.
+import type { Curve } from '../../runs/curve.ts';
 import type { MetricName, Validation } from '../../runs/format.ts';
 import type { History } from '../../runs/history.ts';
 import { MOST_NAMES } from '../../runs/logged.ts';
-import { curveOf, curveOfSeries, type Curve } from './curve.ts';
+import { valuesOfSeries, valuesOfSteps, type Reading, type Values } from './curve.ts';
 
 export interface Chart {
   key: string;
   title: string;
   /** Shown while there is nothing to draw. */
   about: string;
-  curve?(history: History): Curve | undefined;
+  values?(history: History): Values | undefined;
   validated?(validation: Validation): number | null;
   /** The values are shares from 0 to 1. */
   share?: boolean;
@@ -19,10 +20,10 @@ export interface Chart {
   vital?: boolean;
 }
 
-const ofEveryStep = (metric: MetricName, chart: Omit<Chart, 'key' | 'curve'>): Chart => ({
+const ofEveryStep = (metric: MetricName, chart: Omit<Chart, 'key' | 'values'>): Chart => ({
   ...chart,
   key: metric,
-  curve: ({ metrics }) => curveOf(metrics, metric),
+  values: ({ metrics }) => valuesOfSteps(metrics, metric),
 });
 
 export const LOSS = ofEveryStep('loss', {
@@ -53,9 +54,9 @@ const named = (name: string): Chart => ({
   key: `logged ${name}`,
   title: name,
   about: 'None of its values is finite.',
-  curve({ logged }) {
+  values({ logged }) {
     const series = logged.series.get(name);
-    return series && curveOfSeries(series);
+    return series && valuesOfSeries(series);
   },
   validated: ({ metrics = {} }) => (Object.hasOwn(metrics, name) ? metrics[name] : null),
 });
@@ -64,7 +65,7 @@ export const byName = new Intl.Collator('en', { numeric: true }).compare;
 
 function lacksAccuracy({ metrics, validations }: History): boolean {
   const validated = validations.some(({ accuracy }) => accuracy !== null);
-  return metrics.steps > 0 && curveOf(metrics, 'accuracy').lastStep === 0 && !validated;
+  return metrics.steps > 0 && metrics.curve('accuracy').lastStep === 0 && !validated;
 }
 
 function namesOf({ logged, validations }: History): Set<string> {
@@ -86,11 +87,18 @@ export function chartsOf(histories: History[]): { first: Chart[]; others: Chart[
   };
 }
 
-export function validationsOf({ validated }: Chart, history?: History): { step: number; value: number }[] {
+export function validationsOf({ validated }: Chart, history?: History): Reading[] {
   return (history?.validations ?? []).flatMap((validation) => {
     const value = validated?.(validation) ?? null;
     return value === null ? [] : [{ step: validation.step, value }];
   });
+}
+
+/** Of the validations, the one that is nearest to `step`, if it is within `reach` steps. */
+export function validationNear(validations: Reading[], step: number, reach: number): Reading | undefined {
+  const distance = (each: Reading): number => Math.abs(each.step - step);
+  const nearest = validations.reduce((a, b) => (distance(b) < distance(a) ? b : a), validations[0]);
+  return nearest && distance(nearest) <= reach ? nearest : undefined;
 }
 
 /** The figure that stands for the end of a run's training curve. */

@@ -1,8 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Curve } from '../../runs/curve.ts';
 import { Metrics } from '../../runs/metrics.ts';
-import { Curve, curveOf } from './curve.ts';
-import { overlay, ticksOver, valueTicks } from './rows.ts';
+import { Series } from '../../runs/series.ts';
+import { pointsOf as pointsIn, valuesOfSeries, valuesOfSteps } from './curve.ts';
+import { overlay, valuesIn } from './rows.ts';
+import { linearScale } from './scale.ts';
 
 function pointsOf(values) {
   const curve = new Curve();
@@ -24,7 +27,7 @@ test('each point holds the extremes of the steps since the point before, whateve
         expect(nonFinite).toBe(stretch.length - finite.length);
         expect(Number.isFinite(smoothed)).toBe(finite.length > 0);
       });
-      expect(valueTicks(points).every(Number.isFinite)).toBe(true);
+      expect(linearScale(valuesIn(points)).ticks.every(Number.isFinite)).toBe(true);
     }),
     { seed: 1, numRuns: 20 },
   );
@@ -46,10 +49,10 @@ test('a curve follows growing metrics, and leaves out missing steps and accuraci
   const metrics = new Metrics();
   const add = (step) => metrics.add({ step, epoch: 1, loss: step, gradNorm: 1, lr: 1, accuracy: null });
   add(1);
-  curveOf(metrics, 'loss');
+  metrics.curve('loss');
   add(3);
-  expect(curveOf(metrics, 'loss').points()).toMatchObject([{ range: [1, 1] }, { step: 3, range: [3, 3] }]);
-  expect(curveOf(metrics, 'accuracy').points()).toEqual([]);
+  expect(metrics.curve('loss').points()).toMatchObject([{ range: [1, 1] }, { step: 3, range: [3, 3] }]);
+  expect(metrics.curve('accuracy').points()).toEqual([]);
 });
 
 test('a validation is drawn at its own step', () => {
@@ -73,15 +76,6 @@ test('validations need no training curve, and one between two points lies on the
   expect(many.at(-1).step).toBe(10_000);
 });
 
-test.each([
-  [0, 2.3, [0, 0.5, 1, 1.5, 2, 2.5]],
-  [0, 0.3, [0, 0.1, 0.2, 0.3]],
-  [-3, 5, [-4, -2, 0, 2, 4, 6]],
-  [0, 0, [0, 0.2]],
-])('ticks from %d to %d are round', (low, high, ticks) => {
-  expect(ticksOver(low, high)).toEqual(ticks);
-});
-
 test('stored chunks give the curve that their steps give one by one, gaps and NaN included', () => {
   const [live, oneByOne] = [new Metrics(), new Curve()];
   for (let step = 1; step <= 40_000; step++) {
@@ -91,7 +85,33 @@ test('stored chunks give the curve that their steps give one by one, gaps and Na
     oneByOne.add(step, loss);
   }
   const stored = Metrics.fromChunks(live.chunksFrom(1));
-  expect(curveOf(stored, 'loss').points()).toEqual(oneByOne.points());
-  expect([curveOf(stored, 'loss').firstNonFinite, curveOf(stored, 'accuracy').lastStep]).toEqual([7001, 0]);
+  expect(stored.curve('loss').points()).toEqual(oneByOne.points());
+  expect([stored.curve('loss').firstNonFinite, stored.curve('accuracy').lastStep]).toEqual([7001, 0]);
   expect(stored.columns.loss[39_999]).toBe(Math.sin(40_000));
+});
+
+test('without smoothing the line is the values, and with twice as much it remembers twice as far', () => {
+  const curve = new Curve();
+  [10, 1].forEach((value, index) => curve.add(index + 1, value));
+  expect(curve.points(2, 0).map(({ smoothed }) => smoothed)).toEqual([10, 1]);
+  expect(curve.points(2, 2)[1].smoothed).toBeCloseTo((0.9 * 10 + 1) / 1.9, 12);
+});
+
+test('a window shows each of its own steps, also across the seam of two stored chunks', () => {
+  const [live, series] = [new Metrics(), new Series('a')];
+  for (let step = 1; step <= 40_000; step++) {
+    live.add({ step, epoch: 1, loss: 3 * step, gradNorm: 1, lr: 1, accuracy: null });
+    if (step % 10 === 0) series.add(step, 3 * step);
+  }
+  const stored = valuesOfSteps(Metrics.fromChunks(live.chunksFrom(1)), 'loss');
+  const shown = (values, window) =>
+    pointsIn(values, { window, smoothing: 0 }).map(({ step, range }) => [step, range[0]]);
+  const expected = (steps) => steps.map((step) => [step, 3 * step]);
+  expect(shown(stored, [16_383, 16_386])).toEqual(expected([16_383, 16_384, 16_385, 16_386]));
+  expect(shown(valuesOfSeries(series), [95, 120])).toEqual(expected([100, 110, 120]));
+  expect([stored.at(20_001), stored.at(40_001)]).toEqual([{ step: 20_001, value: 60_003 }, undefined]);
+  expect([valuesOfSeries(series).at(119), valuesOfSeries(series).at(9)]).toEqual([
+    { step: 110, value: 330 },
+    undefined,
+  ]);
 });

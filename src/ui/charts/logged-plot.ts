@@ -1,7 +1,8 @@
 // What is drawn of a logged plot, which may be anything that calls itself one.
 import type { LoggedPlot } from '../../runs/format.ts';
 import type { Json, Plot } from '../../worker/protocol.ts';
-import { ticksOver } from './rows.ts';
+import type { Span } from './rulers.ts';
+import { ticksOver } from './scale.ts';
 
 const MOST_POINTS = 1000;
 /** Past this, the span of an axis would overflow. */
@@ -16,7 +17,6 @@ interface PlotPoint {
 export interface Drawing extends Pick<Plot, 'xLabel' | 'yLabel' | 'mark'> {
   points: PlotPoint[];
   xTicks: number[];
-  yTicks: number[];
   /** The value at a place on the x axis. */
   xAt(place: number): number;
 }
@@ -49,14 +49,15 @@ export function drawingOf({ x, y, xLabel, yLabel, xScale, mark }: LoggedPlot['pl
   const given = (mark ?? {}) as { x?: Json; label?: Json };
   const marked = drawable(placeOf(given.x)) ? { x: placeOf(given.x), label: textOf(given.label) ?? '' } : undefined;
   const xs = [...points, ...(marked ? [marked] : [])].map((point) => point.x);
-  const ys = points.map((point) => point.y);
   return {
     points,
     mark: marked,
     xLabel: textOf(xLabel),
     yLabel: textOf(yLabel),
     xTicks: ticksOver(Math.min(...xs), Math.max(...xs), log ? 1 : 0),
-    yTicks: ticksOver(Math.min(...ys), Math.max(...ys)),
     xAt: (place) => (log ? 10 ** place : place),
   };
 }
+
+export const pointsIn = <Each extends { x: number }>(points: Each[], [from, to]: Span): Each[] =>
+  points.filter(({ x }) => x >= from && x <= to);

@@ -1,11 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { flagsOf, marksOf } from './marks.ts';
+import { flagsOf, marksOf, placeMarks } from './marks.ts';
+
+const byStep = (record) => placeMarks(marksOf(record), { at: Number, shows: () => true });
 
 test('every mark is under one flag, and flags neither overlap nor leave the chart', () => {
   fc.assert(
     fc.property(fc.array(fc.nat(300), { maxLength: 40 }), (steps) => {
-      const marks = marksOf({ id: 'a', edits: steps.map((step) => ({ step })) });
+      const marks = byStep({ id: 'a', edits: steps.map((step) => ({ step })) });
       const flags = flagsOf(marks, (step) => step, 300);
       expect(flags.flatMap((flag) => flag.marks.map(({ step }) => step))).toEqual(steps.toSorted((a, b) => a - b));
       flags.forEach(({ left, width }, index) => {
@@ -18,6 +20,6 @@ test('every mark is under one flag, and flags neither overlap nor leave the char
 });
 
 test('a shared flag names the fork', () => {
-  const marks = marksOf({ id: 'a', parent: { name: 'b', step: 9 }, edits: [{ step: 8 }, { step: 9 }] });
+  const marks = byStep({ id: 'a', parent: { name: 'b', step: 9 }, edits: [{ step: 8 }, { step: 9 }] });
   expect(flagsOf(marks, (step) => step, 300)).toMatchObject([{ text: 'fork +2' }]);
 });

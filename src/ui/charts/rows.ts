@@ -1,22 +1,21 @@
-// What one chart draws: the training curve with the validations laid over it, and the ticks of its axes.
+// What one chart draws: the training curve with the validations laid over it.
+import type { Point } from '../../runs/curve.ts';
 import { countMarked, NOT_FINITE, RESCALED } from '../../runs/step-marks.ts';
-import type { Point } from './curve.ts';
 
 export interface Row extends Point {
   validation?: number;
   /** How many steps since the point before loss scaling has skipped. */
   rescaled?: number;
-  /** Its training values lie on the line between two points, and were not measured. */
-  drawnOnly?: boolean;
 }
 
 const MOST_VALIDATIONS = 256;
 
 /** A step may be marked though its own value is finite. One that loss scaling has skipped is no fault, whatever its value. */
-export function withMarks(points: Point[], marks: Uint8Array): Row[] {
+export function withMarks(points: Point[], marks: Uint8Array, firstStep = 1): Row[] {
   if (marks.length === 0) return points;
   return points.map((point, at) => {
-    const marked = (bits: number): number => countMarked(marks, bits, points[at - 1]?.step, point.step);
+    const marked = (bits: number): number =>
+      countMarked(marks, bits, points[at - 1]?.step ?? firstStep - 1, point.step);
     const rescaled = marked(RESCALED);
     return { ...point, rescaled, nonFinite: Math.max(point.nonFinite - rescaled, marked(NOT_FINITE)) };
   });
@@ -55,24 +54,8 @@ function between(before: Point | undefined, after: Point | undefined, step: numb
   const share = (step - before.step) / (after.step - before.step);
   const mix = (from: number, to: number): number => from * (1 - share) + to * share;
   const range: Point['range'] = [mix(before.range[0], after.range[0]), mix(before.range[1], after.range[1])];
-  return { range, smoothed: mix(before.smoothed!, after.smoothed!), nonFinite: 0, drawnOnly: true };
-}
-
-/** Round values, 1, 2 or 5 times a power of ten apart, that reach from `low` to `high` or just past them. */
-export function ticksOver(low: number, high: number, leastGap = 0): number[] {
-  const rough = Math.max(high / 5 - low / 5 || Math.abs(high) / 5 || 0.2, leastGap, Math.abs(high) * 1e-10, 1e-300);
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const gap = power * ([1, 2, 5].find((factor) => factor * power >= rough * (1 - 1e-9)) ?? 10);
-  const first = Math.floor(low / gap);
-  const last = Math.max(Math.ceil(high / gap), first + 1);
-  return Array.from({ length: last - first + 1 }, (_, index) => Number(((first + index) * gap).toPrecision(12)));
+  return { range, smoothed: mix(before.smoothed!, after.smoothed!), nonFinite: 0 };
 }
 
 export const valuesIn = (rows: Row[]): number[] =>
   rows.flatMap(({ range, validation }) => [...(range ?? []), ...(validation === undefined ? [] : [validation])]);
-
-/** Ticks that take in 0 and every value. */
-export function valueTicks(rows: Row[]): number[] {
-  const values = valuesIn(rows);
-  return ticksOver(Math.min(0, ...values), Math.max(0, ...values));
-}

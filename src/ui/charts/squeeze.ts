@@ -1,9 +1,9 @@
 // A value axis for a curve that has blown up: linear as far as the ordinary values go, and logarithmic past them.
+import type { Point } from '../../runs/curve.ts';
 import { measure } from '../wording.ts';
-import type { Scale } from './axes.ts';
-import type { Point } from './curve.ts';
 import type { KeyEntry } from './key.ts';
-import { ticksOver, type Row } from './rows.ts';
+import type { Row } from './rows.ts';
+import { ticksOver, type Scale } from './scale.ts';
 
 /** Sizes are in units of the curve's first values, which are taken to lie between these two. */
 const [LEAST_START, MOST_START] = [0.1, 1e6];
@@ -31,7 +31,7 @@ export function squeezedScale(rows: Pick<Row, 'range' | 'validation'>[]): Scale 
   const below = reaching(-Math.min(...values)).map((tick) => -tick);
   const ticks = [...below.reverse(), 0, ...reaching(Math.max(...values))];
   const labels = new Map(ticks.map((tick) => [place(tick), measure(tick, 3)]));
-  return { ticks: [...labels.keys()], tick: (at) => labels.get(at) ?? '', exact: measure, place, knee };
+  return { ticks: [...labels.keys()], tick: (at) => labels.get(at) ?? '', place, knee };
 }
 
 export const squeezeEntries = ({ knee }: Scale): KeyEntry[] =>

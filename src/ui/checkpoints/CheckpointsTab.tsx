@@ -88,7 +88,9 @@ function CheckpointTable({ history }: { history: History }): ReactNode {
 
 export default function CheckpointsTab({ history }: { history?: History }): ReactNode {
   if (!history || history.record.step === 0) {
-    return <p className="placeholder">A run’s checkpoints appear here. Pin one to keep it, or fork from it.</p>;
+    return (
+      <p className="placeholder">Press Run, and its checkpoints appear here. Pin one to keep it, or fork from it.</p>
+    );
   }
   return (
     <div key={history.record.id} className="checkpoints">

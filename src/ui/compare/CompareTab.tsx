@@ -4,9 +4,10 @@ import type { ReactNode } from 'react';
 import { create } from 'zustand';
 import type { History } from '../../runs/history.ts';
 import { useHistories } from '../state/histories.ts';
+import { prefer, usePreferences } from '../state/preferences.ts';
 import { useRuns } from '../state/runs.ts';
 import { runName } from '../wording.ts';
-import { defaultChoice, letterAt, lookAt, useChoice, withoutRun, type Choice, type Entrant } from './choice.ts';
+import { defaultChoice, letterAt, lookAt, withoutRun, type Choice, type Entrant } from './choice.ts';
 import { CodeView } from './CodeView.tsx';
 import './compare.css';
 import { CurvesView } from './CurvesView.tsx';
@@ -22,14 +23,14 @@ const VIEWS = [
 
 const useView = create<{ view: string }>(() => ({ view: VIEWS[0].label }));
 
-const choose = (choice: Choice): void => useChoice.setState({ choice });
+const choose = (choice: Choice): void => prefer({ compared: choice.map((id) => id ?? null) });
 
 export default function CompareTab({ history: open }: { history?: History }): ReactNode {
   const records = useRuns((runs) => runs.records);
   const { view } = useView();
   const listed = new Set(records.map(({ id }) => id));
-  const wanted = useChoice(({ choice }) => choice) ?? defaultChoice(records, open?.record.id);
-  const choice = wanted.map((id) => (id !== undefined && listed.has(id) ? id : undefined));
+  const wanted = usePreferences(({ compared }) => compared) ?? defaultChoice(records, open?.record.id);
+  const choice = wanted.map((id) => (id && listed.has(id) ? id : undefined));
   const ids = choice.filter((id) => id !== undefined);
   const entrants = useHistories(ids).flatMap((history): Entrant[] => {
     const place = choice.indexOf(history.record.id);

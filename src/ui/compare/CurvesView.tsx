@@ -1,9 +1,10 @@
 import { memo, useState, type ReactNode } from 'react';
 import { MOST_NAMES } from '../../runs/logged.ts';
+import { ChartControls } from '../charts/ChartControls.tsx';
 import { byName, chartsOf } from '../charts/charts.ts';
 import type { Entrant } from './choice.ts';
 import { comparedCharts } from './finals.ts';
-import { PlotCard, StepCard } from './OverlayCards.tsx';
+import { PlotsCard, StepCard } from './OverlayCards.tsx';
 import { SHOWN, type Shown } from './traces.ts';
 
 interface Props {
@@ -18,17 +19,13 @@ function View({ entrants }: Props): ReactNode {
   const unvalidated = shown === 'Validation' && histories.every(({ validations }) => validations.length === 0);
   return (
     <>
-      <div className="compare-controls">
+      <ChartControls>
         <select aria-label="Curves to show" value={shown} onChange={({ target }) => setShown(target.value as Shown)}>
           {SHOWN.map((each) => (
             <option key={each}>{each}</option>
           ))}
         </select>
-        <p className="hint">
-          {shown !== 'Validation' && 'Lines are smoothed. '}
-          {shown !== 'Training' && (unvalidated ? 'None of these runs has validated yet.' : 'Markers are validations.')}
-        </p>
-      </div>
+      </ChartControls>
       <div className="compare-charts">
         {comparedCharts(histories).map((chart) => (
           <StepCard key={chart.key} chart={chart} entrants={entrants} shown={shown} />
@@ -37,9 +34,10 @@ function View({ entrants }: Props): ReactNode {
           .slice(0, MOST_NAMES)
           .sort(byName)
           .map((name) => (
-            <PlotCard key={name} name={name} entrants={entrants} />
+            <PlotsCard key={name} name={name} entrants={entrants} />
           ))}
-        {crowded && <p className="hint">Only the first {MOST_NAMES} names of numbers, and of plots, get a chart.</p>}
+        {unvalidated && <p className="hint">None of these runs has validated yet.</p>}
+        {crowded && <p className="hint">Only the first {MOST_NAMES} names of numbers, and of all else, get a card.</p>}
       </div>
     </>
   );

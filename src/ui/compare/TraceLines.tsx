@@ -1,50 +1,54 @@
 import type { ReactNode } from 'react';
-import { Curve, DefaultZIndexes, usePlotArea, useXAxisScale, useYAxisScale, ZIndexLayer } from 'recharts';
-import type { Scale } from '../charts/axes.ts';
+import type { Geometry } from '../charts/geometry.ts';
+import { bandPath, isPlaced, linePath, type Place } from '../charts/paths.ts';
 import { Marker } from '../charts/Swatch.tsx';
-import { apart, thinned, type Place, type Trace } from './traces.ts';
+import { apart, thinned, type Trace } from './traces.ts';
 
 /** The markers of all runs share the width of the chart. */
 const MOST_MARKERS = 48;
 const MOST_VALIDATIONS = 256;
+/** With more runs than this, their ranges would hide each other's lines. */
+export const MOST_RANGES = 6;
 const LETTER = { x: 12, y: 10 };
 
-/** Goes inside a chart. A `Line` for each run would have recharts lay all of them out again as each one arrives. */
-export function TraceLines({
-  traces,
-  place = (value) => value,
-}: { traces: Trace[] } & Pick<Scale, 'place'>): ReactNode {
-  const [area, xScale, yScale] = [usePlotArea(), useXAxisScale(), useYAxisScale()];
-  if (!area || !xScale || !yScale) return null;
-  const toPixels = ({ x, y }: Place): Place => ({
-    x: xScale(x) ?? NaN,
-    y: Number.isFinite(y) ? yScale(place(y))! : NaN,
-  });
-  const drawable = ({ y }: Place): boolean => Number.isFinite(y);
+export function TraceLines({ traces, geometry }: { traces: Trace[]; geometry: Geometry }): ReactNode {
+  const { area, xOf, yOf, bandOf } = geometry;
+  const toPixels = ({ x, y }: Place): Place => ({ x: xOf(x), y: yOf(y) });
 
-  const drawn = traces.map(({ line, validations, faultAt, ...run }) => {
+  const drawn = traces.map(({ line, validations, fault, ...run }) => {
     // With no training curve to follow, the validations make the line.
     const points = (line.length > 0 ? line : thinned(validations, MOST_VALIDATIONS)).map(toPixels);
-    const markers = thinned(validations.filter(drawable), Math.ceil(MOST_MARKERS / traces.length)).map(toPixels);
-    return { ...run, points, markers, fault: faultAt && xScale(faultAt) };
+    const markers = thinned(validations.map(toPixels).filter(isPlaced), Math.ceil(MOST_MARKERS / traces.length));
+    return { ...run, points, markers, fault: fault?.x && xOf(fault.x) };
   });
   const ends = drawn.flatMap(({ points, ...run }) =>
     points
-      .filter(drawable)
+      .filter(isPlaced)
       .slice(-1)
       .map((end) => ({ ...run, ...end })),
   );
 
   return (
-    <ZIndexLayer zIndex={DefaultZIndexes.line}>
+    <>
+      {traces.length <= MOST_RANGES &&
+        traces.map(({ letter, look, line }) => (
+          <path
+            key={letter}
+            d={bandPath(line.map(({ x, range }) => bandOf(x, range)))}
+            fill={look.colour}
+            stroke={look.colour}
+            opacity={0.13}
+          />
+        ))}
       {drawn.map(({ letter, look, points, markers, fault }) => (
         <g key={letter} className="trace" data-run={letter}>
-          <Curve
+          <path
+            className="line"
             // The path of a single point has no length, and a round cap makes a dot of it.
             {...(points.length > 1
               ? { strokeWidth: 1.6, strokeDasharray: look.dashes }
               : { strokeWidth: 5, strokeLinecap: 'round' })}
-            points={points}
+            d={linePath(points)}
             fill="none"
             stroke={look.colour}
           />
@@ -59,6 +63,6 @@ export function TraceLines({
           {letter}
         </text>
       ))}
-    </ZIndexLayer>
+    </>
   );
 }

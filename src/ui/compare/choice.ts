@@ -1,5 +1,4 @@
 // Which runs are compared, and how each is told from the others.
-import { create } from 'zustand';
 import type { RunRecord } from '../../runs/format.ts';
 import type { History } from '../../runs/history.ts';
 import { SOLID, type Look } from '../charts/Swatch.tsx';
@@ -12,9 +11,6 @@ export interface Entrant {
   letter: string;
   look: Look;
 }
-
-/** Until the user chooses, the choice follows the open run. */
-export const useChoice = create<{ choice?: Choice }>(() => ({}));
 
 /** The open run, after its parent or else the run before it. `records` are newest first. */
 export function defaultChoice(records: RunRecord[], openId?: string): Choice {

@@ -11,6 +11,7 @@ function historyOf(events) {
   for (const event of events) applyEvent(history, event);
   return history;
 }
+const BY_STEP = { courseOf: ({ metrics }) => ({ steps: metrics.steps, at: Number, shows: () => true }) };
 const run = (id, parent?) => ({ id, parent: parent && { id: parent } });
 
 test('a run keeps its place when another goes, and the next one takes the gap', () => {
@@ -43,7 +44,7 @@ test('neither line endings nor what an old run lacks make a difference', () => {
 test('runs of different lengths coincide where their values do', () => {
   const histories = [512, 5000].map((last) => historyOf(steps(1, last)));
   const entrants = histories.map((history) => ({ history }));
-  const [short, long] = tracesOf(comparedCharts(histories)[0], entrants, 'Training');
+  const [short, long] = tracesOf(comparedCharts(histories)[0], entrants, 'Training', BY_STEP, 1);
   expect(short.line).toHaveLength(16);
   expect(short.line).toEqual(long.line.slice(0, 16));
 });
@@ -51,7 +52,7 @@ test('runs of different lengths coincide where their values do', () => {
 test('the rate is drawn and reported as it was, without smoothing', () => {
   const history = historyOf([1, 1, 0.125].map((lr, at) => ({ ...steps(at + 1, at + 1)[0], lr })));
   const rate = comparedCharts([history]).find(({ key }) => key === 'lr');
-  expect(tracesOf(rate, [{ history }], 'Training')[0].line.map(({ y }) => y)).toEqual([1, 1, 0.125]);
+  expect(tracesOf(rate, [{ history }], 'Training', BY_STEP, 0)[0].line.map(({ y }) => y)).toEqual([1, 1, 0.125]);
   expect(finalsOf([history])).toContainEqual({ name: 'Learning rate', cells: [{ text: '0.125', best: false }] });
 });
 

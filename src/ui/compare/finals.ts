@@ -1,7 +1,7 @@
 // Where each run ended, as rows of the table.
 import type { History } from '../../runs/history.ts';
-import { scaleOf } from '../charts/axes.ts';
 import { chartsOf, lastReading, RATE, validationsOf, type Chart } from '../charts/charts.ts';
+import { briefly } from '../charts/scale.ts';
 import { count, measure } from '../wording.ts';
 
 export interface Final {
@@ -33,8 +33,8 @@ function rowOf(name: string, values: Values, write: (value: number) => string, p
 
 export function finalsOf(histories: History[]): Final[] {
   const measured = comparedCharts(histories).flatMap((chart) => {
-    const { exact } = scaleOf(chart.share, []);
-    const training = histories.map((history) => lastReading(chart, chart.curve?.(history)));
+    const exact = (value: number): string => briefly(value, chart.share);
+    const training = histories.map((history) => lastReading(chart, chart.values?.(history)?.curve));
     const validation = histories.map((history) => validationsOf(chart, history).at(-1)?.value);
     return [
       rowOf(chart.title, training, exact, BEST[chart.key]),

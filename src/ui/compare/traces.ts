@@ -1,48 +1,70 @@
 // What an overlaid chart draws of each run.
-import { validationsOf, type Chart } from '../charts/charts.ts';
-import { marksOf, type Mark } from '../charts/marks.ts';
+import { validationNear, validationsOf, type Chart } from '../charts/charts.ts';
+import { pointsOf } from '../charts/curve.ts';
+import { marksOf, placeMarks, type PlacedMark } from '../charts/marks.ts';
+import type { Place } from '../charts/paths.ts';
+import { stepAt } from '../charts/rulers.ts';
+import { briefly, exactly } from '../charts/scale.ts';
 import { squeezedScale, withinRange } from '../charts/squeeze.ts';
+import type { RunAxis } from '../charts/x-axis.ts';
 import type { Entrant } from './choice.ts';
 
 export const SHOWN = ['Training and validation', 'Training', 'Validation'] as const;
 export type Shown = (typeof SHOWN)[number];
 
-export interface Place {
-  x: number;
-  /** Not finite where the line breaks. */
-  y: number;
-}
-
 export interface Trace extends Pick<Entrant, 'letter' | 'look'> {
-  line: Place[];
+  /** A `y` is not finite where the line breaks. `range` is that of the values before smoothing. */
+  line: (Place & { range?: number[] | null })[];
   validations: Place[];
-  /** The first place at which a value was NaN or infinite. */
-  faultAt?: number;
+  /** The first value that was NaN or infinite. Its `x` is absent if the axis does not show it. */
+  fault?: { step: number; x?: number };
+  /** Its values at the cursor, in words. */
+  readAt(x: number, reach: number): string | undefined;
 }
 
-export function tracesOf(chart: Chart, entrants: Entrant[], shown: Shown): Trace[] {
-  const span = Math.max(...entrants.map(({ history }) => history.metrics.steps));
-  return entrants.flatMap(({ history, letter, look }) => {
-    const curve = shown === 'Validation' ? undefined : chart.curve?.(history);
-    const points = curve?.points(span, !chart.exact) ?? [];
-    const line = (chart.vital && squeezedScale(points) ? points.map(withinRange) : points).map(
-      ({ step, smoothed }) => ({
-        x: step,
-        y: smoothed ?? NaN,
-      }),
-    );
+export function tracesOf(
+  chart: Chart,
+  entrants: Entrant[],
+  shown: Shown,
+  { courseOf }: Pick<RunAxis, 'courseOf'>,
+  smoothing: number,
+): Trace[] {
+  const runs = entrants.flatMap((entrant) => {
+    const course = courseOf(entrant.history);
+    return course ? { ...entrant, course } : [];
+  });
+  const span = Math.max(...runs.map(({ course: { window, steps } }) => (window ? window[1] - window[0] + 1 : steps)));
+  return runs.flatMap(({ history, letter, look, course }): Trace[] => {
+    const values = shown === 'Validation' ? undefined : chart.values?.(history);
     const held = shown === 'Training' ? [] : validationsOf(chart, history);
-    const validations = held.map(({ step, value }) => ({ x: step, y: value }));
-    const faultAt = curve?.firstNonFinite ?? validations.find(({ y }) => !Number.isFinite(y))?.x;
-    return line.length + validations.length > 0 ? [{ letter, look, line, validations, faultAt }] : [];
+    if (!values?.curve.lastStep && held.length === 0) return [];
+    const points = values ? pointsOf(values, { window: course.window, span, smoothing }) : [];
+    const line = (chart.vital && squeezedScale(points) ? points.map(withinRange) : points).map(
+      ({ step, smoothed, range }) => ({ x: course.at(step), y: smoothed ?? NaN, range }),
+    );
+    const validations = held.flatMap(({ step, value }) => (course.shows(step) ? { x: course.at(step), y: value } : []));
+    const faultAt = values?.curve.firstNonFinite ?? held.find(({ value }) => !Number.isFinite(value))?.step;
+    const fault = faultAt ? { step: faultAt, x: course.shows(faultAt) ? course.at(faultAt) : undefined } : undefined;
+
+    function readAt(x: number, reach: number): string | undefined {
+      if (x > course.at(course.steps)) return undefined;
+      const step = stepAt(course, x);
+      const [trained, validated] = [values?.at(step), validationNear(held, step, reach)];
+      const texts = [
+        trained && exactly(trained.value, chart.share),
+        validated && `val. ${briefly(validated.value, chart.share)}`,
+      ];
+      return texts.filter(Boolean).join(', ');
+    }
+    return [{ letter, look, line, validations, fault, readAt }];
   });
 }
 
 /** Without the edits that a fork has from its parent. */
-export const marksOfAll = (entrants: Entrant[]): Mark[] =>
-  entrants.flatMap(({ history: { record }, letter, look }) =>
-    marksOf(record)
-      .filter(({ step }) => step >= (record.parent?.step ?? 0))
+export const marksOfAll = (entrants: Entrant[], { courseOf }: RunAxis): PlacedMark[] =>
+  entrants.flatMap(({ history, letter, look }) =>
+    placeMarks(marksOf(history.record), courseOf(history))
+      .filter(({ step }) => step >= (history.record.parent?.step ?? 0))
       .map((mark) => ({ ...mark, letter, about: `${letter}: ${mark.about}`, colour: look.colour })),
   );
 
@@ -50,13 +72,6 @@ export const marksOfAll = (entrants: Entrant[]): Mark[] =>
 export function thinned<Each>(all: Each[], most: number): Each[] {
   const stride = Math.ceil(all.length / most);
   return all.filter((_, index) => index % stride === 0 || index === all.length - 1);
-}
-
-/** The place that is closest to `x`, if one is within `reach`. */
-export function nearest(places: Place[], x: number, reach: number): Place | undefined {
-  const distance = (place: Place): number => Math.abs(place.x - x);
-  const closest = places.reduce((a, b) => (distance(b) < distance(a) ? b : a), places[0]);
-  return closest && distance(closest) <= reach ? closest : undefined;
 }
 
 /** Moves labels apart, within `top` and `bottom`. One that would end up more than three rows from its place is left out. */

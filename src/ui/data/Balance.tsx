@@ -1,7 +1,7 @@
 import { useMemo, type ReactNode } from 'react';
 import type { DataSummary } from '../../ingest/summary.ts';
 import { count, percent } from '../wording.ts';
-import { useSearchedPages } from './pages.tsx';
+import { useSearchedPages } from '../pages.tsx';
 
 /** The classes, largest first. A character is quoted, so that a space shows, and has no count, since examples overlap. */
 export function Balance({ summary: { classes, balance, task } }: { summary: DataSummary }): ReactNode {

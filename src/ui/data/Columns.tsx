@@ -3,7 +3,7 @@ import type { ColumnReport, ColumnType } from '../../ingest/prepared.ts';
 import { count, counted } from '../wording.ts';
 import { asLabel } from './Choices.tsx';
 import type { Choosing } from './fields.tsx';
-import { useSearchedPages } from './pages.tsx';
+import { useSearchedPages } from '../pages.tsx';
 
 const USES = { number: 'number', category: 'category', date: 'date', skip: 'leave out', label: 'the label' };
 

@@ -1,5 +1,6 @@
 import { AlertDialog } from 'radix-ui';
 import type { ReactNode } from 'react';
+import { Question } from '../Confirm.tsx';
 import { useDoubt } from '../state/data-doubts.ts';
 
 export function DoubtDialog(): ReactNode {
@@ -8,25 +9,17 @@ export function DoubtDialog(): ReactNode {
   const { title, detail, answers, settle } = doubt;
   return (
     <AlertDialog.Root open onOpenChange={() => settle()}>
-      <AlertDialog.Portal>
-        <AlertDialog.Overlay className="scrim" />
-        <AlertDialog.Content className="dialog wide">
-          <AlertDialog.Title>{title}</AlertDialog.Title>
-          <AlertDialog.Description>{detail}</AlertDialog.Description>
-          <div className="dialog-buttons">
-            <AlertDialog.Cancel className="button">Cancel</AlertDialog.Cancel>
-            {answers.map(({ label, answer }, at) => (
-              <button
-                key={answer}
-                className={at === answers.length - 1 ? 'button primary' : 'button'}
-                onClick={() => settle(answer)}
-              >
-                {label}
-              </button>
-            ))}
-          </div>
-        </AlertDialog.Content>
-      </AlertDialog.Portal>
+      <Question title={title} detail={detail} wide>
+        {answers.map(({ label, answer }, at) => (
+          <button
+            key={answer}
+            className={at === answers.length - 1 ? 'button primary' : 'button'}
+            onClick={() => settle(answer)}
+          >
+            {label}
+          </button>
+        ))}
+      </Question>
     </AlertDialog.Root>
   );
 }

@@ -7,7 +7,7 @@ import { attachedFiles } from '../../runs/files.ts';
 import type { FileReference } from '../../runs/format.ts';
 import { contentsOf } from '../state/attachments.ts';
 import { Thumbnail } from '../Thumbnail.tsx';
-import { usePages } from './pages.tsx';
+import { usePages } from '../pages.tsx';
 import { samplesOf, type Samples } from './samples.ts';
 
 /** A cell may hold a whole document. */

@@ -15,7 +15,7 @@ import { count } from '../wording.ts';
 import { Balance } from './Balance.tsx';
 import { Choices } from './Choices.tsx';
 import { Columns } from './Columns.tsx';
-import { usePages } from './pages.tsx';
+import { usePages } from '../pages.tsx';
 import { Preview } from './Preview.tsx';
 import { recipesFor } from './recipes.ts';
 

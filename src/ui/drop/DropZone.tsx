@@ -1,17 +1,17 @@
 // The whole page takes dropped files.
 import { useEffect, useState, type ReactNode } from 'react';
-import { predictFor } from '../state/new-file.ts';
 import './drop.css';
 import { droppedFiles } from './picked.ts';
 import { takeFiles } from './take.ts';
+import { targetAround, type DropTarget } from './targets.ts';
 
-const INVITATIONS = {
-  page: 'Drop a table, images, arrays or a text to train on. A run file or a saved model opens too.',
-  predictions: 'Drop a new file here for its predictions',
+const PAGE: DropTarget = {
+  invitation: 'Drop a table, images, arrays or a text to train on. A hook file, a run file or a saved model opens too.',
+  take: takeFiles,
 };
 
 export function DropZone(): ReactNode {
-  const [over, setOver] = useState<keyof typeof INVITATIONS>();
+  const [over, setOver] = useState<string>();
   useEffect(() => {
     const listening = new AbortController();
     for (const type of ['dragenter', 'dragover', 'dragleave', 'drop'] as const) {
@@ -20,12 +20,10 @@ export function DropZone(): ReactNode {
         if (!dataTransfer?.types.includes('Files')) return;
         event.preventDefault();
         event.stopPropagation();
-        const run = target instanceof Element && target.closest<HTMLElement>('[data-predicts]')?.dataset.predicts;
+        const { invitation, take } = targetAround(target) ?? PAGE;
         if (type === 'drop' || (type === 'dragleave' && !relatedTarget)) setOver(undefined);
-        else if (type !== 'dragleave') setOver(run ? 'predictions' : 'page');
-        if (type !== 'drop') return;
-        const files = droppedFiles(dataTransfer);
-        void (run ? predictFor(run, files) : takeFiles(files));
+        else if (type !== 'dragleave') setOver(invitation);
+        if (type === 'drop') take(droppedFiles(dataTransfer));
       };
       // The editor would paste a file's name, so the events are taken on their way down to it.
       addEventListener(type, onDrag, { capture: true, signal: listening.signal });
@@ -37,7 +35,7 @@ export function DropZone(): ReactNode {
   return (
     over && (
       <div className="scrim drop-zone">
-        <p>{INVITATIONS[over]}</p>
+        <p>{over}</p>
       </div>
     )
   );

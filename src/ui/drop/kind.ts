@@ -1,8 +1,8 @@
-// Tells run files, a saved model and data apart, by what is in them. A zip may be a run or images, and JSON a model or a table.
+// Tells hook files, run files, a saved model and data apart, by what is in them. A zip may be a run or images, and JSON a model or a table.
 import { blobSource, listZip } from '../../ingest/archive/zip-directory.ts';
 import type { Picked } from './picked.ts';
 
-export type Kind = 'runs' | 'unpacked run' | 'model' | 'data';
+export type Kind = 'hooks' | 'runs' | 'unpacked run' | 'model' | 'data';
 
 const HEAD_BYTES = 2 ** 16;
 /** More files than these are a data set, whatever lies among them. */
@@ -22,11 +22,16 @@ function holdsRun(paths: string[]): boolean {
   );
 }
 
-async function kindOfFile({ blob }: Picked): Promise<Kind> {
+/** Any other source code is a text to train on. */
+const HOOK_FILE = { name: /\.[cm]?[jt]s$/i, text: /\bdefineHooks\b|\bcreateDataset\b/ };
+
+async function kindOfFile({ path, blob }: Picked): Promise<Kind> {
   const bytes = await blob.slice(0, HEAD_BYTES).arrayBuffer();
   const head = new TextDecoder('latin1').decode(bytes);
   // The zeros are those of UTF-16.
-  if (!head.startsWith('PK')) return MODEL_KEY.test(head.replace(/^[ï»¿ÿþ]+|\0/g, '')) ? 'model' : 'data';
+  const text = head.replace(/^[ï»¿ÿþ]+|\0/g, '');
+  if (HOOK_FILE.name.test(path) && HOOK_FILE.text.test(text)) return 'hooks';
+  if (!head.startsWith('PK')) return MODEL_KEY.test(text) ? 'model' : 'data';
   const paths = await listZip(blobSource(blob)).then(
     (entries) => entries.map(({ name }) => name),
     () => undefined,
@@ -45,6 +50,7 @@ export async function sortFiles(files: Picked[]): Promise<{ kind: Kind; files: P
   const telling = files.length > MOST_OPENED ? files.filter(({ path }) => /\.json$/i.test(path)) : files;
   // A file that cannot be opened is left to the reader of data, which names it.
   const kinds = await Promise.all(telling.slice(0, MOST_OPENED).map((file) => kindOfFile(file).catch(() => 'data')));
+  if (files.length === 1 && kinds[0] === 'hooks') return { kind: 'hooks', files };
   if (kinds.includes('runs')) return { kind: 'runs', files: telling.filter((_, at) => kinds[at] === 'runs') };
   const weights = files.length > 0 && files.every(({ path }) => WEIGHTS.test(path));
   return { kind: weights || kinds.includes('model') ? 'model' : 'data', files };

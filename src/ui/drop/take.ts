@@ -5,7 +5,7 @@ import { attachModel } from '../state/attachments.ts';
 import { attachData } from '../state/data.ts';
 import { useDrafts } from '../state/drafts.ts';
 import { warn } from '../state/notices.ts';
-import { openRunFile } from '../transfer/actions.ts';
+import { openHookFile, openRunFile } from '../transfer/actions.ts';
 import { nameOf, type Picked } from './picked.ts';
 
 /** How many drops are still being listed and sorted, which takes a while for a large folder. */
@@ -20,6 +20,8 @@ export async function takeFiles(picked: Picked[] | Promise<Picked[]>): Promise<v
     if (all.length === 0) throw new Error('The folder is empty.');
     const { kind, files } = await sortFiles(all);
     switch (kind) {
+      case 'hooks':
+        return void openHookFile(new File([files[0].blob], files[0].path));
       case 'runs':
         for (const { path, blob } of files) void openRunFile(new File([blob], path));
         return;

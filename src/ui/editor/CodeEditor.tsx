@@ -1,5 +1,5 @@
 import { useEffect, useRef, type ReactNode } from 'react';
-import type { Fault } from '../state/pointing.ts';
+import type { Fault, Lit } from '../state/pointing.ts';
 import { EDITOR_OPTIONS, monaco } from './monaco.ts';
 
 interface Props {
@@ -10,7 +10,7 @@ interface Props {
   onEdit?(text: string): void;
   fault?: Fault;
   /** A line to point out. Each new object brings it into view. */
-  lit?: { line: number };
+  lit?: Lit;
 }
 
 const viewStates = new WeakMap<monaco.editor.ITextModel, monaco.editor.ICodeEditorViewState | null>();
@@ -55,6 +55,12 @@ export default function CodeEditor({ path, text, onEdit, fault, lit }: Props): R
   useEffect(() => {
     const created = monaco.editor.create(host.current!, EDITOR_OPTIONS);
     editor.current = created;
+    // Tab indents, so Escape and then Tab is the way out.
+    created.onKeyDown(({ keyCode }) => {
+      if (keyCode !== monaco.KeyCode.Tab && keyCode !== monaco.KeyCode.Shift)
+        created.updateOptions({ tabFocusMode: keyCode === monaco.KeyCode.Escape });
+    });
+    created.onDidBlurEditorText(() => created.updateOptions({ tabFocusMode: false }));
     return () => created.dispose();
   }, []);
 
@@ -94,6 +100,10 @@ export default function CodeEditor({ path, text, onEdit, fault, lit }: Props): R
     const options = { isWholeLine: true, className: 'lit-line', lineNumberClassName: 'lit-line-number' };
     const decorations = model.deltaDecorations([], [{ range: new monaco.Range(lit.line, 1, lit.line, 1), options }]);
     editor.current!.revealLineInCenterIfOutsideViewport(lit.line);
+    if (lit.edit) {
+      editor.current!.setPosition({ lineNumber: lit.line, column: model.getLineFirstNonWhitespaceColumn(lit.line) });
+      editor.current!.focus();
+    }
     return () => void model.deltaDecorations(decorations, []);
   }, [path, lit]);
 

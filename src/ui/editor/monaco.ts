@@ -11,6 +11,7 @@ import {
 } from 'monaco-editor/languages/features/typescript/register';
 import TypeScriptWorker from 'monaco-editor/languages/features/typescript/ts.worker?worker';
 import types from 'virtual:editor-types';
+import { useTheme } from '../theme.ts';
 
 self.MonacoEnvironment = {
   getWorker: (_id, label) => (label === 'typescript' ? new TypeScriptWorker() : new EditorWorker()),
@@ -35,13 +36,12 @@ typescriptDefaults.setExtraLibs(
 );
 
 const SYNTAX = {
-  light: { comment: '6a7385', keyword: '7c3aed', string: '0f766e', number: 'b45309', type: '2f4bd0' },
+  light: { comment: '636c7e', keyword: '7c3aed', string: '0f766e', number: 'b45309', type: '2f4bd0' },
   dark: { comment: '8891a5', keyword: 'c4a7ff', string: '6fd6bd', number: 'f3b673', type: '93b0ff' },
 };
 
-const dark = matchMedia('(prefers-color-scheme: dark)');
-
 function applyTheme(): void {
+  const { dark } = useTheme.getState();
   const style = getComputedStyle(document.documentElement);
   // Monaco takes only hex colours in full, and the build shortens them.
   const colour = (name: string): string =>
@@ -49,9 +49,9 @@ function applyTheme(): void {
       .getPropertyValue(name)
       .trim()
       .replace(/^#(.)(.)(.)$/, '#$1$1$2$2$3$3');
-  const rules = Object.entries(dark.matches ? SYNTAX.dark : SYNTAX.light);
+  const rules = Object.entries(dark ? SYNTAX.dark : SYNTAX.light);
   monaco.editor.defineTheme('lockstep', {
-    base: dark.matches ? 'vs-dark' : 'vs',
+    base: dark ? 'vs-dark' : 'vs',
     inherit: true,
     rules: rules.map(([token, foreground]) => ({ token, foreground })),
     colors: {
@@ -59,7 +59,7 @@ function applyTheme(): void {
       'editor.foreground': colour('--text'),
       'editor.lineHighlightBackground': colour('--canvas'),
       'editor.lineHighlightBorder': colour('--canvas'),
-      'editorLineNumber.foreground': colour('--faint'),
+      'editorLineNumber.foreground': colour('--muted'),
       'editorLineNumber.activeForeground': colour('--text'),
       'editorIndentGuide.background1': colour('--line'),
       'editorWidget.background': colour('--surface'),
@@ -69,7 +69,7 @@ function applyTheme(): void {
 }
 
 applyTheme();
-dark.addEventListener('change', applyTheme);
+useTheme.subscribe(applyTheme);
 
 const FONT_SIZE = 12;
 const FONT = '"JetBrains Mono Variable"';
@@ -78,7 +78,7 @@ void document.fonts.load(`${FONT_SIZE}px ${FONT}`).then(monaco.editor.remeasureF
 
 export const EDITOR_OPTIONS: monaco.editor.IStandaloneEditorConstructionOptions = {
   model: null,
-  ariaLabel: 'Hook file',
+  ariaLabel: 'Hook file. Escape and then Tab leaves it.',
   automaticLayout: true,
   fontFamily: `${FONT}, monospace`,
   fontSize: FONT_SIZE,
@@ -86,6 +86,8 @@ export const EDITOR_OPTIONS: monaco.editor.IStandaloneEditorConstructionOptions 
   lineNumbersMinChars: 4,
   lineDecorationsWidth: 12,
   folding: false,
+  // A dimmed line number would be too faint to read.
+  renderFinalNewline: 'on',
   minimap: { enabled: false },
   stickyScroll: { enabled: false },
   overviewRulerBorder: false,

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import type { ExampleView } from '../../worker/protocol.ts';
+import { ExampleTable } from '../ExampleTable.tsx';
 import { Thumbnail } from '../Thumbnail.tsx';
 import { measure } from '../wording.ts';
 
@@ -26,36 +27,22 @@ function Pictures({ views, label }: Props): ReactNode {
 }
 
 function Rows({ views, label }: Props): ReactNode {
-  const names = views.find(({ fields }) => fields)?.fields?.map(([name]) => name) ?? [];
   return (
-    <div className="cells example-rows" tabIndex={0}>
-      <table aria-label={label}>
-        <thead>
-          <tr>
-            {['Example', 'Replica', 'Loss', 'Label', ...names].map((name, at) => (
-              <th key={at} title={name}>
-                {name}
-              </th>
-            ))}
-          </tr>
-        </thead>
-        <tbody>
-          {views.map((view, row) => (
-            <tr key={row} data-faulty={isFaulty(view)}>
-              <td>{view.example}</td>
-              <td>{view.replica}</td>
-              <td>{view.loss !== undefined && <b>{measure(view.loss)}</b>}</td>
-              <td title={view.label}>{view.label}</td>
-              {view.fields?.map(([, value], at) => (
-                <td key={at} title={value}>
-                  {value}
-                </td>
-              ))}
-            </tr>
-          ))}
-        </tbody>
-      </table>
-    </div>
+    <ExampleTable
+      examples={views}
+      label={label}
+      className="example-rows"
+      headings={['Example', 'Replica', 'Loss', 'Label']}
+      isWrong={isFaulty}
+      cellsOf={(view) => (
+        <>
+          <td>{view.example}</td>
+          <td>{view.replica}</td>
+          <td>{view.loss !== undefined && <b>{measure(view.loss)}</b>}</td>
+          <td title={view.label}>{view.label}</td>
+        </>
+      )}
+    />
   );
 }
 

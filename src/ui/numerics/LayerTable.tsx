@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
+import { thinned } from '../charts/histograms.ts';
 import { measure, percent } from '../wording.ts';
-import { FIGURES, thinned, type Figure, type Timeline } from './layer-series.ts';
+import { FIGURES, type Figure, type Timeline } from './layer-series.ts';
 
 const [WIDTH, HEIGHT] = [64, 14];
 

@@ -1,12 +1,30 @@
 import { useState, type ReactNode } from 'react';
 import type { History } from '../../runs/history.ts';
-import { count } from '../wording.ts';
-import { FigureChart } from './FigureChart.tsx';
-import { HistogramChart, HISTOGRAMS } from './HistogramChart.tsx';
-import { FIGURES, timelinesOf } from './layer-series.ts';
+import { ChartFrame } from '../charts/ChartFrame.tsx';
+import { HistogramsCard } from '../charts/HistogramsCard.tsx';
+import { SampledCard } from '../charts/SampledCard.tsx';
+import { logScale, shareScale } from '../charts/scale.ts';
+import { count, runName } from '../wording.ts';
+import { FIGURES, HISTOGRAMS, timelinesOf, type Figure, type Timeline } from './layer-series.ts';
 import { LayerTable } from './LayerTable.tsx';
 
-export function Layers({ history: { record, layerSamples: samples } }: { history: History }): ReactNode {
+interface Props {
+  subject: string;
+  history: History;
+  timeline: Timeline;
+}
+
+/** Norms and ratios are drawn on a log scale, since it is their order of magnitude that tells. */
+function FigureChart({ timeline, figure, ...card }: Props & Figure): ReactNode {
+  const samples = timeline.map(({ step, [figure]: value = NaN }) => ({ step, value }));
+  if (samples.some(({ value }) => Number.isFinite(value) && (card.share || value > 0)))
+    return <SampledCard {...card} samples={samples} scaleOf={card.share ? shareScale : logScale} />;
+  const absent = timeline.every((each) => each[figure] === undefined);
+  return <ChartFrame {...card}>{absent ? 'This layer has none.' : 'It is 0 or not finite.'}</ChartFrame>;
+}
+
+export function Layers({ history }: { history: History }): ReactNode {
+  const { record, layerSamples: samples } = history;
   const [picked, pick] = useState<string>();
   /** Without one, the slider follows the newest sample. */
   const [held, hold] = useState<number>();
@@ -19,7 +37,8 @@ export function Layers({ history: { record, layerSamples: samples } }: { history
   const newest = samples.length - 1;
   const index = Math.min(held ?? newest, newest);
   const { step } = samples[index];
-  const shared = { record, layer, timeline: timelines.get(layer)! };
+  const timeline = timelines.get(layer)!;
+  const shared = { history, subject: `${layer}, in ${runName(record)}` };
   return (
     <section className="layers" aria-label="Layers">
       <div className="card">
@@ -41,10 +60,14 @@ export function Layers({ history: { record, layerSamples: samples } }: { history
       </p>
       <div className="layer-charts">
         {FIGURES.map((figure) => (
-          <FigureChart key={figure.title} {...shared} {...figure} />
+          <FigureChart key={figure.title} {...shared} {...figure} timeline={timeline} />
         ))}
-        {HISTOGRAMS.map((histogram) => (
-          <HistogramChart key={histogram.of} {...shared} {...histogram} step={step} />
+        {HISTOGRAMS.map(({ of, title }) => (
+          <HistogramsCard
+            key={of}
+            {...{ ...shared, title, step }}
+            columns={timeline.map((each) => ({ step: each.step, histogram: each[of] }))}
+          />
         ))}
       </div>
     </section>

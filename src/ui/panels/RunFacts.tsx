@@ -1,9 +1,10 @@
 import type { ReactNode } from 'react';
 import type { History } from '../../runs/history.ts';
+import { MODIFIER } from '../commands/command.ts';
+import { useOffline } from '../offline.ts';
 import { useSummary } from '../state/data-summary.ts';
 import { useTraining } from '../state/training.ts';
-import { MODIFIER } from '../toolbar/commands.ts';
-import { count, counted, measure } from '../wording.ts';
+import { count, counted, measure, runName } from '../wording.ts';
 
 /** The foot of the results: what the open run trains on and why, and what is saved of it. */
 export function RunFacts({ history }: { history?: History }): ReactNode {
@@ -12,13 +13,15 @@ export function RunFacts({ history }: { history?: History }): ReactNode {
   );
   const { device, settings, parameters, summary, attachments, data, fitted } = history?.record ?? {};
   const attached = useSummary(attachments?.data, history?.contents);
+  const offline = useOffline(({ ready }) => ready);
   if (!history || !device || !settings || parameters === undefined) {
     return (
       <footer className="run-facts-bar">
         <p>
-          Press <b>Run</b> or <kbd>{MODIFIER}</kbd> <kbd>Enter</kbd> to train the code in the editor.
+          Press <b>Run</b> or <kbd>{MODIFIER}</kbd> <kbd>Enter</kbd> to train the code in the editor.{' '}
+          <kbd>{MODIFIER}</kbd> <kbd>K</kbd> finds any command.
         </p>
-        <p>It trains in this browser, on your own machine.</p>
+        <p>It trains in this browser, on your own machine{offline && ', and works offline'}.</p>
       </footer>
     );
   }
@@ -37,7 +40,9 @@ export function RunFacts({ history }: { history?: History }): ReactNode {
   ];
   return (
     <footer className="run-facts-bar">
-      <p>{facts.filter(Boolean).join(' · ')}</p>
+      <p>
+        <b className="results-name">{runName(history.record)}</b> · {facts.filter(Boolean).join(' · ')}
+      </p>
       <p>
         On <b>{device.name}</b> ({device.detail}). {device.reason}
       </p>

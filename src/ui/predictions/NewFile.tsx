@@ -2,6 +2,7 @@ import type { ReactNode } from 'react';
 import type { History } from '../../runs/history.ts';
 import { Chooser } from '../drop/Chooser.tsx';
 import type { Picked } from '../drop/picked.ts';
+import { useDropTarget } from '../drop/targets.ts';
 import { cancelPredictions, downloadPredictions, predictFor, useNewFile } from '../state/new-file.ts';
 import { hasCheckpoint } from '../state/runs.ts';
 import { count } from '../wording.ts';
@@ -12,10 +13,12 @@ const WANTED: Partial<Record<string, string>> = {
   arrays: 'an array of the same shape',
 };
 
-/** The drop zone hands it what is dropped on it. */
 export function NewFile({ history }: { history: History }): ReactNode {
   const { id, fitted } = history.record;
   const job = useNewFile((state) => (state.job?.run === id ? state.job : undefined));
+  const target = useDropTarget<HTMLElement>('Drop a new file here for its predictions', (files) =>
+    predictFor(id, files),
+  );
   const wanted = fitted && WANTED[fitted.preprocessing.kind];
   if (typeof wanted !== 'string') return null;
   const { name = '', result, problem } = job ?? {};
@@ -23,7 +26,7 @@ export function NewFile({ history }: { history: History }): ReactNode {
   const ready = hasCheckpoint(history);
   const choose = (files: Picked[]): void => void predictFor(id, files);
   return (
-    <section className="card new-file" aria-label="Predict for a new file" data-predicts={id}>
+    <section className="card new-file" aria-label="Predict for a new file" ref={target}>
       <header>
         <div>
           <h3>Predict for a new file</h3>

@@ -12,7 +12,6 @@ export interface Timeline {
   /** The steps that have a grid, oldest first, and the slider's place among them. */
   steps: number[];
   index: number;
-  following: boolean;
   moveTo(index: number): void;
 }
 
@@ -62,7 +61,6 @@ export function useTimeline(history?: History): Timeline {
     grid: following ? newest : (earlier ?? newest),
     steps,
     index,
-    following,
     moveTo: (to) => useHeld.setState({ run, step: to < steps.length - 1 ? steps[to] : undefined }),
   };
 }

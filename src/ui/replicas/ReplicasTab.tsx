@@ -27,7 +27,7 @@ export default function ReplicasTab({ history }: { history?: History }): ReactNo
       <p className="about">{VIRTUAL}</p>
       <div className="replica-charts">
         {CHARTS.map((chart) => (
-          <ReplicaChart key={chart.figure} {...chart} record={history.record} samples={samples} chosen={chosen} />
+          <ReplicaChart key={chart.figure} {...chart} history={history} chosen={chosen} />
         ))}
       </div>
       <p className="about">

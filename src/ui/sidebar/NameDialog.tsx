@@ -1,6 +1,7 @@
 import { Dialog } from 'radix-ui';
-import { useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import type { RunRecord } from '../../runs/format.ts';
+import { Modal } from '../Modal.tsx';
 import { annotateRun } from '../state/run-actions.ts';
 import { runName } from '../wording.ts';
 
@@ -8,8 +9,6 @@ const LONGEST_NAME = 200;
 const LONGEST_NOTE = 10_000;
 
 export function NameDialog({ record, onClose }: { record: RunRecord; onClose(): void }): ReactNode {
-  const [opener] = useState(document.activeElement as HTMLElement | null);
-
   function save(form: FormData): void {
     // Only what was changed here is written, since another tab may have changed the rest.
     const typed = (['name', 'note'] as const).map(
@@ -20,33 +19,28 @@ export function NameDialog({ record, onClose }: { record: RunRecord; onClose(): 
   }
 
   return (
-    <Dialog.Root open onOpenChange={onClose}>
-      <Dialog.Portal>
-        <Dialog.Overlay className="scrim" />
-        <Dialog.Content asChild aria-describedby={undefined} onCloseAutoFocus={() => opener?.focus()}>
-          <form className="dialog" action={save}>
-            <Dialog.Title>Name and note</Dialog.Title>
-            <label>
-              Name
-              <input
-                name="name"
-                autoComplete="off"
-                maxLength={LONGEST_NAME}
-                defaultValue={record.name}
-                placeholder={runName({ ...record, name: undefined })}
-              />
-            </label>
-            <label>
-              Note
-              <textarea name="note" rows={5} maxLength={LONGEST_NOTE} defaultValue={record.note} />
-            </label>
-            <div className="dialog-buttons">
-              <Dialog.Close className="button">Cancel</Dialog.Close>
-              <button className="button primary">Save</button>
-            </div>
-          </form>
-        </Dialog.Content>
-      </Dialog.Portal>
-    </Dialog.Root>
+    <Modal onClose={onClose}>
+      <form className="dialog" action={save}>
+        <Dialog.Title>Name and note</Dialog.Title>
+        <label>
+          Name
+          <input
+            name="name"
+            autoComplete="off"
+            maxLength={LONGEST_NAME}
+            defaultValue={record.name}
+            placeholder={runName({ ...record, name: undefined })}
+          />
+        </label>
+        <label>
+          Note
+          <textarea name="note" rows={5} maxLength={LONGEST_NOTE} defaultValue={record.note} />
+        </label>
+        <div className="dialog-buttons">
+          <Dialog.Close className="button">Cancel</Dialog.Close>
+          <button className="button primary">Save</button>
+        </div>
+      </form>
+    </Modal>
   );
 }

@@ -69,7 +69,11 @@ export const RunItem = memo(function RunItem({ record, open, onRename }: Props):
     return () => observer.disconnect();
   }, []);
   useEffect(() => {
-    if (open) item.current!.scrollIntoView({ block: 'nearest' });
+    if (!open) return;
+    // `scrollIntoView` would scroll the page too, where the panes are stacked.
+    const list = item.current!.parentElement!;
+    const [own, all] = [item.current!, list].map((each) => each.getBoundingClientRect());
+    list.scrollTop += Math.min(0, own.top - all.top) + Math.max(0, own.bottom - all.bottom);
   }, [open]);
 
   const about = [

@@ -3,16 +3,10 @@ import { useState, type ReactNode } from 'react';
 import { DEFAULT_SETTINGS, settingProblem, type Settings } from '../../worker/protocol.ts';
 import { draftOverrides, editOverrides, useDrafts } from '../state/drafts.ts';
 import { dismiss } from '../state/notices.ts';
+import type { Field } from './fields.ts';
 import type { FileSettings } from './file-settings.ts';
 
 type Name = keyof Settings;
-
-export interface Field {
-  name: Name;
-  label: string;
-  help?: string;
-  choices?: readonly string[];
-}
 
 /** Overrides a setting, or notes what is wrong with the value. `undefined` hands the setting back to the file. */
 function override(name: Name, value: unknown, text = ''): void {

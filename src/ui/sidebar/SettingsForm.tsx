@@ -1,34 +1,13 @@
 import { useEffect, useState, type ReactNode } from 'react';
-import { DEVICE_CHOICES, NON_FINITE_CHOICES, PRECISION_CHOICES, type Settings } from '../../worker/protocol.ts';
+import type { Settings } from '../../worker/protocol.ts';
 import { runDrawn } from '../arrival.ts';
+import { SWEEP } from '../commands/all.ts';
+import { buttonOf } from '../commands/command.ts';
 import { draftSource, useDrafts } from '../state/drafts.ts';
 import { useRuns } from '../state/runs.ts';
+import { FIELDS } from './fields.ts';
 import type { FileSettings } from './file-settings.ts';
-import { SettingField, type Field } from './SettingField.tsx';
-
-const FIELDS: Field[] = [
-  { name: 'batchSize', label: 'Batch size' },
-  { name: 'lr', label: 'Learning rate' },
-  { name: 'epochs', label: 'Epochs' },
-  { name: 'validateEvery', label: 'Validate every', help: 'Steps between validations. 0 validates after each epoch.' },
-  { name: 'replicas', label: 'Replicas' },
-  { name: 'seed', label: 'Seed' },
-  { name: 'device', label: 'Device', choices: DEVICE_CHOICES },
-  {
-    name: 'precision',
-    label: 'Precision',
-    help: 'mixed keeps activations and their gradients as float16, and scales the loss.',
-    choices: PRECISION_CHOICES,
-  },
-  {
-    name: 'onNonFinite',
-    label: 'On NaN or ∞',
-    help: 'continue takes such a step, skip leaves the weights as they were, and pause halts before it.',
-    choices: NON_FINITE_CHOICES,
-  },
-  { name: 'shuffle', label: 'Shuffle' },
-  { name: 'dropRemainder', label: 'Drop a short last batch' },
-];
+import { SettingField } from './SettingField.tsx';
 
 /** The settings in the file's text. They hold while a half-typed edit does not parse. */
 function useFileSettings(source: string): FileSettings | undefined {
@@ -64,9 +43,14 @@ export function SettingsForm(): ReactNode {
   const file = useDrafts((state) => state.file);
   return (
     <form className="settings" aria-labelledby="settings-heading" onSubmit={(event) => event.preventDefault()}>
-      <h2 id="settings-heading" className="pane-heading">
-        Settings <small>to run or apply</small>
-      </h2>
+      <header>
+        <h2 id="settings-heading" className="pane-heading">
+          Settings
+        </h2>
+        <button type="button" className="text-button" {...buttonOf(SWEEP)}>
+          {SWEEP.label}
+        </button>
+      </header>
       <Fields key={file} />
     </form>
   );

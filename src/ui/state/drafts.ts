@@ -126,7 +126,7 @@ export function copyToDraft({ record, contents }: History, { source, overrides }
   void copyAttachments(name, { attachments, contents });
 }
 
-/** Opens the code of a link. */
+/** Opens the code of a link or a file. */
 export function openUntrustedDraft({ file, source, overrides }: { file: string } & Version): void {
   const opened = [...useDrafts.getState().drafts].find(
     ([name, draft]) =>

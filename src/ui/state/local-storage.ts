@@ -63,6 +63,25 @@ export function onDraftElsewhere(listener: (file: string, draft: Draft | undefin
   });
 }
 
+type Kept = 'preferences' | 'sweep';
+
+/** Gives nothing for what is absent or no JSON. */
+export function loadJson(what: Kept): unknown {
+  try {
+    return JSON.parse(localStorage.getItem(`lockstep.${what}`) ?? '');
+  } catch {
+    return undefined;
+  }
+}
+
+export const storeJson = (what: Kept, value: object | undefined): boolean =>
+  put(`lockstep.${what}`, value ? JSON.stringify(value) : null);
+
+/** Calls `listener` when another tab changes it. */
+export function onJsonElsewhere(what: Kept, listener: () => void): void {
+  addEventListener('storage', ({ key }) => key === `lockstep.${what}` && listener());
+}
+
 export const lastOpened = (what: 'file' | 'run'): string | undefined =>
   entries().find(([key]) => key === `lockstep.open.${what}`)?.[1];
 

@@ -42,6 +42,10 @@ export const nextNumber = (): number =>
 export const hasCheckpoint = (history: History): boolean =>
   history.checkpoint !== undefined || history.savedCheckpoints.length > 0;
 
+/** It is 0 for a run without one. */
+export const newestCheckpointStep = ({ checkpoint, savedCheckpoints }: History): number =>
+  Math.max(checkpoint?.step ?? 0, savedCheckpoints.at(-1) ?? 0);
+
 const same = (a?: RunRecord, b?: RunRecord): boolean => JSON.stringify(a) === JSON.stringify(b);
 
 function withRecords(records: RunRecord[], newer: RunRecord[]): RunRecord[] {

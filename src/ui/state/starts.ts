@@ -16,19 +16,28 @@ import { newRecorder } from './saving.ts';
 import { leaveTab } from './tab.ts';
 import { makeWay, occupy, train, useTraining } from './training.ts';
 
-/** Starts a new run of the draft. A paused run is stopped first. */
-export async function runDraft(singleStep: boolean): Promise<void> {
+/** The draft that is to run, once the user has settled any doubt about its data. */
+export async function draftToRun(): Promise<
+  { draft: Pick<RunRecord, 'file' | 'source' | 'overrides'>; withData: boolean } | undefined
+> {
   const draft = runnableDraft();
   const answer = draft && (await settleData(draft));
-  if (!draft || !answer) return;
-  if (answer === 'other recipe') return runDraft(singleStep);
+  if (!draft || !answer) return undefined;
+  return answer === 'other recipe' ? draftToRun() : { draft, withData: answer === 'with data' };
+}
+
+/** Starts a new run of the draft. A paused run is stopped first. */
+export async function runDraft(singleStep: boolean): Promise<void> {
+  const ready = await draftToRun();
+  if (!ready) return;
+  const { draft, withData } = ready;
   await makeWay();
   if (useTraining.getState().active) return;
-  leaveTab('Data');
+  leaveTab('Data', 'Model');
   useEdits.setState({ outcome: undefined, forkPoint: undefined });
   const history = newHistory({ ...draft, number: nextNumber() });
   await occupy(history.record, async () => {
-    const { attachments, contents } = await attachedTo(draft.file, answer === 'with data');
+    const { attachments, contents } = await attachedTo(draft.file, withData);
     if (attachments) history.record.attachments = attachments;
     history.contents = contents;
     await train(newRecorder(history), { source: draft.source, overrides: draft.overrides, singleStep });
@@ -43,7 +52,7 @@ interface Onward {
 }
 
 /** Trains on from the newest checkpoint, under the run's lock. Gives the record as it ends. */
-async function carryOn(id: string, { singleStep, edit, otherwise = '' }: Onward): Promise<RunRecord> {
+export async function carryOn(id: string, { singleStep, edit, otherwise = '' }: Onward): Promise<RunRecord> {
   dismissOutcome();
   // Another tab may have trained the run since this one opened it, so it is read again.
   const history = await historyOf(id);

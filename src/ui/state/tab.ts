@@ -7,6 +7,6 @@ export const useTab = create<{ tab: string }>(() => ({ tab: FIRST }));
 
 export const showTab = (tab: string): void => useTab.setState({ tab });
 
-export function leaveTab(tab: string): void {
-  if (useTab.getState().tab === tab) showTab(FIRST);
+export function leaveTab(...tabs: string[]): void {
+  if (tabs.includes(useTab.getState().tab)) showTab(FIRST);
 }

@@ -1,5 +1,6 @@
 // The run that this page trains: it starts the worker, and hands the events to the recorder and the screen.
 import { create } from 'zustand';
+import { clockOf, withTime } from '../../runs/clock.ts';
 import { storageProblem } from '../../runs/database.ts';
 import { attachedFiles } from '../../runs/files.ts';
 import type { RunRecord } from '../../runs/format.ts';
@@ -22,13 +23,15 @@ import { Pace } from './pace.ts';
 import { inMemory, publish, show, tellOtherTabs, useRuns } from './runs.ts';
 import { showTab } from './tab.ts';
 
-/** A drawing costs some 50 ms of a core that the training wants. Only the first few, which show a run start, come fast. */
+/** A drawing costs a core that the training wants. Only the first few, which show a run start, come fast. */
 const msUntilDrawing = (drawings: number): number => (drawings < 8 ? 250 : 1000);
 
 export interface Active {
   record: RunRecord;
   phase: Phase | 'pausing' | 'stopping' | 'saving';
   stepsPerSecond?: number;
+  /** What is being fetched while it loads. */
+  download?: { what: string; share: number | null };
 }
 
 export const useTraining = create<{ active?: Active }>(() => ({}));
@@ -89,6 +92,22 @@ export async function train(
   let drawings = 0;
   let drawTimer: ReturnType<typeof setTimeout> | undefined;
   let recorded = false;
+  /** When the run's clock was last brought up to date. It is absent while the run rests. */
+  let clockedAt: number | undefined;
+  // The run's summary goes when it starts again, and may be all that it has.
+  if (clockOf(history.record)) history.record.clock = clockOf(history.record);
+
+  function keepTime(events: RunEvent[]): void {
+    const [now, { record }] = [performance.now(), history];
+    if (events.some(({ type }) => type === 'step')) {
+      pace.note(record.step, now);
+      record.clock = withTime(record.clock ?? [], record.step, (now - (clockedAt ?? now)) / 1000);
+      clockedAt = now;
+    }
+    const phase = events.findLast((event) => event.type === 'phase')?.phase;
+    if (phase === 'training') clockedAt ??= now;
+    if (phase === 'paused') clockedAt = undefined;
+  }
 
   function draw(): void {
     clearTimeout(drawTimer);
@@ -104,6 +123,8 @@ export async function train(
   await new Promise<void>((ended) => {
     const wanted = { dumps: true, layers: true, replicas: true, predictions: true, checkpoints: true };
     wish = { command: start.singleStep ? 'step' : 'continue' };
+    // The worker says nothing until its script has come.
+    update({ download: { what: 'TensorFlow.js', share: null } });
     handle = startRun({ ...start, ...files, ...wanted }, (events) => {
       const admitted = admit(events);
       if (admitted.length > 0) recorder.take(admitted);
@@ -111,9 +132,11 @@ export async function train(
       const halted = admitted.some((event) => event.type === 'nonFinite' && event.action === 'pause');
       if (halted && useRuns.getState().open?.record.id === history.record.id) showTab('Numerics');
       recorded ||= admitted.length > 0;
-      if (events.some(({ type }) => type === 'step')) pace.note(history.record.step, performance.now());
+      keepTime(admitted);
       if (events.some(isEnding)) return ended();
       const phase = events.findLast((event) => event.type === 'phase')?.phase;
+      const download = events.findLast((event) => event.type === 'download');
+      if (phase || download) update({ download });
       if (phase) enter(phase);
       if (phase === 'paused' || events.some(({ type }) => type === 'edited')) {
         pace = new Pace();

@@ -1,10 +1,14 @@
-import { Gauge } from 'lucide-react';
+import { Command, Gauge, Moon, Sun } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { PALETTE } from '../commands/all.ts';
+import { buttonOf } from '../commands/command.ts';
+import { trainingCommands } from '../commands/training.ts';
 import { openFile, RECIPES, useDrafts } from '../state/drafts.ts';
+import { prefer } from '../state/preferences.ts';
 import { useRuns } from '../state/runs.ts';
 import { useTraining } from '../state/training.ts';
+import { useTheme } from '../theme.ts';
 import { TransferMenu } from '../transfer/TransferMenu.tsx';
-import { COMMANDS, MODIFIER, situation } from './commands.ts';
 import { DeviceChip } from './DeviceChip.tsx';
 import { Progress } from './Progress.tsx';
 import './toolbar.css';
@@ -29,7 +33,7 @@ function RecipePicker(): ReactNode {
         ))}
       </optgroup>
       {copies.length > 0 && (
-        <optgroup label="Your copies">
+        <optgroup label="Your files">
           {copies.map((name) => (
             <option key={name}>{name}</option>
           ))}
@@ -43,43 +47,49 @@ export function Toolbar(): ReactNode {
   const active = useTraining((state) => state.active);
   const { open } = useRuns();
   const record = active?.record ?? open?.record;
-  const now = situation();
+  const { dark } = useTheme();
+  const otherTheme = dark ? 'light' : 'dark';
   return (
     <header className="toolbar">
       <h1>
         <img src={`${import.meta.env.BASE_URL}icon.svg`} alt="" width={24} height={24} />
-        Lockstep
+        <span>Lockstep</span>
       </h1>
       <RecipePicker />
       <TransferMenu />
       <div className="commands" role="group" aria-label="Training">
-        {COMMANDS.map(({ label, icon: Icon, help, key, primary, enabled, perform }) => (
-          // A button that is `disabled` drops the keyboard's focus, and each of these turns off when it is pressed.
-          <button
-            key={label}
-            className={primary?.(now) ? 'button primary' : 'button'}
-            title={key ? `${help} (${MODIFIER}+${key})` : help}
-            aria-keyshortcuts={key && `Control+${key} Meta+${key}`}
-            aria-disabled={!enabled(now)}
-            onClick={() => enabled(situation()) && perform(situation())}
-          >
-            <Icon size={14} />
-            {label}
+        {trainingCommands().map(({ icon: Icon, ...command }) => (
+          <button key={command.label} className={command.primary ? 'button primary' : 'button'} {...buttonOf(command)}>
+            {Icon && <Icon size={14} />}
+            {command.label}
           </button>
         ))}
       </div>
-      {record && <Progress record={record} stepsPerSecond={active?.stepsPerSecond} />}
+      {record && <Progress record={record} active={active} />}
       {record?.device && record.settings && <DeviceChip device={record.device} replicas={record.settings.replicas} />}
-      {/* In a tab of its own, since leaving this one would end a run. */}
-      <a
-        className="icon-button benchmark-link"
-        href="benchmark.html"
-        target="_blank"
-        aria-label="Benchmark"
-        title="Benchmark this machine"
-      >
-        <Gauge size={16} />
-      </a>
+      <div className="toolbar-icons">
+        <button className="icon-button" aria-label={PALETTE.label} {...buttonOf(PALETTE)}>
+          <Command size={15} />
+        </button>
+        <button
+          className="icon-button"
+          aria-label={`Use the ${otherTheme} theme`}
+          title={`Use the ${otherTheme} theme`}
+          onClick={() => prefer({ theme: otherTheme })}
+        >
+          {dark ? <Sun size={16} /> : <Moon size={16} />}
+        </button>
+        {/* In a tab of its own, since leaving this one would end a run. */}
+        <a
+          className="icon-button"
+          href="benchmark.html"
+          target="_blank"
+          aria-label="Benchmark"
+          title="Benchmark this machine"
+        >
+          <Gauge size={16} />
+        </a>
+      </div>
     </header>
   );
 }

@@ -34,6 +34,14 @@ export const exportRunAs = (id: string, format: ExportFormat): Promise<void> =>
 export const openRunFile = (file: File): Promise<void> =>
   attempt('Opening…', `${file.name} was not opened.`, async () => (await import('./run-files.ts')).adoptRun(file));
 
+export const openHookFile = (file: File): Promise<void> =>
+  attempt('Opening…', `${file.name} was not opened.`, async () =>
+    (await import('./hook-files.ts')).adoptHookFile(file),
+  );
+
+export const saveHookFile = (): Promise<void> =>
+  attempt('Saving…', 'The hook file was not saved.', async () => (await import('./hook-files.ts')).downloadHookFile());
+
 export const copyLink = (): Promise<void> =>
   attempt('Copying…', 'No link was made.', async () => (await import('./links.ts')).copyDraftLink());
 

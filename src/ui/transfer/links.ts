@@ -1,16 +1,16 @@
 // The draft as a link, and a link as a new draft.
 import { decodeLink, encodeLink } from '../../runs/file/link.ts';
 import { attachmentsOf, useAttachments } from '../state/attachments.ts';
-import { draftOverrides, draftSource, openUntrustedDraft, useDrafts } from '../state/drafts.ts';
+import { openUntrustedDraft, useDrafts } from '../state/drafts.ts';
 import { warn } from '../state/notices.ts';
+import { shownCode } from '../state/pointing.ts';
 import { useRuns } from '../state/runs.ts';
 
 /** The link carries what the editor shows: the draft, or the code of the open run. */
 export async function copyDraftLink(): Promise<string | void> {
   const drafts = useDrafts.getState();
   const record = drafts.showRunCode ? useRuns.getState().open?.record : undefined;
-  const shared = record ?? { file: drafts.file, source: draftSource(drafts), overrides: draftOverrides(drafts) };
-  const link = new URL(await encodeLink(shared), location.href).href;
+  const link = new URL(await encodeLink(shownCode()), location.href).href;
   try {
     await navigator.clipboard.writeText(link);
   } catch {
