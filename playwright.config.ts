@@ -6,10 +6,10 @@ import { launchOptions } from './src/cli/browser.ts';
 process.env.LOCKSTEP_TEST_RUN ??= String(process.pid);
 
 /**
- * `npm test` has the studio, and the basics of the command line and the devices. `npm run test:long` has the rest, and
+ * `npm test` has most of the studio, and the basics of the command line and the devices. `npm run test:long` has the rest, and
  * all that is done a second time on the software adapter, which is slow.
  */
-const BASICS = /\b(cli|devices|compare|firefox|loading)\.spec|\b(studio-(?!storage)[\w-]+|step)\.spec(?!.*webgpu)/;
+const BASICS = /\b(cli|devices|compare)\.spec|\b(studio-(?!storage|accessibility|sweep)[\w-]+|step)\.spec(?!.*webgpu)/;
 
 export default defineConfig({
   testDir: 'e2e',

@@ -24,5 +24,11 @@ export default defineConfig({
     chunkSizeWarningLimit: 8000,
     rolldownOptions: { input: [path('index.html'), path('headless.html'), path('benchmark.html')] },
   },
-  test: { include: ['{src,tooling,bench}/**/*.test.{ts,tsx}'], testTimeout: 60_000, maxWorkers: '100%' },
+  test: {
+    include: ['{src,tooling,bench}/**/*.test.{ts,tsx}'],
+    testTimeout: 60_000,
+    maxWorkers: '100%',
+    // Tracing makes many short-lived objects, and more room for them saves a tenth of the time.
+    execArgv: ['--min-semi-space-size=64', '--max-semi-space-size=64'],
+  },
 });
